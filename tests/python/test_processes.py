@@ -71,7 +71,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 def test_progress_shows_on_a_terminal(progress):
     reader, terminal = os.openpty()
     code = (
-        "import spacefilling as sf, spacefilling._progress as p; p.DELAY = 0\n"
+        "import spacefilling as sf, spacefilling._common.progress as p; p.DELAY = 0\n"
         f"sf.optimal_lhs(50, 5, time_limit=0.6, progress={progress})\n"
         "import os; os.write(2, b'end')"
     )
@@ -103,6 +103,6 @@ for name in sf.__all__:
     import spacefilling as sf
     assert name in dir(sf)
     getattr(sf, name)
-print(sorted(n for names in sf._NAMES_BY_MODULE.values() for n in names if n not in sf.__all__))
+print(sorted(n for n in vars(sf) if n[0] != "_" and n not in sf.__all__))
 """
     assert run_python(code).strip() == "[]"

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling._inputs import FloatArray, as_number
-from spacefilling._tables.messages import listed
+from spacefilling._common.checks import FloatArray, as_number
+from spacefilling._common.text import listed
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any
 
-from spacefilling._inputs import warn
+from spacefilling._common.checks import warn
+from spacefilling._common.text import listed, shown
 from spacefilling._space.factors import Integer, Log
 from spacefilling._space.space import Space
-from spacefilling._tables.messages import listed, shown
 
 if TYPE_CHECKING:
     from spacefilling._tables.source import Source

@@ -13,7 +13,7 @@ from spacefilling._space.factors import cells
 from spacefilling._space.strata import MARGIN
 
 if TYPE_CHECKING:
-    from spacefilling._inputs import FloatArray
+    from spacefilling._common.checks import FloatArray
 
 #: In larger designs a stratum is too narrow to matter.
 _MOST_PAIR_CELLS = 2_000_000

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 
+from spacefilling._common.text import listed, shown
 from spacefilling._space.factors import Factor
-from spacefilling._tables.messages import listed, shown
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from spacefilling._inputs import FloatArray
+    from spacefilling._common.checks import FloatArray
 
 #: Coefficients by the position of their factor, with the constant under None.
 _Terms: TypeAlias = dict[int | None, float]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from spacefilling._tables.messages import listed
+from spacefilling._common.text import listed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

@@ -14,7 +14,7 @@ import numpy as np
 from spacefilling._space.factors import cells
 
 if TYPE_CHECKING:
-    from spacefilling._inputs import FloatArray
+    from spacefilling._common.checks import FloatArray
     from spacefilling._space.region import Region
 
 #: A level's weight stays between the inverse of this and this.

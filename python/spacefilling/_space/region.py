@@ -24,7 +24,7 @@ from spacefilling._space.predicate import LazyColumns, Mask
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from spacefilling._inputs import FloatArray
+    from spacefilling._common.checks import FloatArray
     from spacefilling._space.space import Space
 
 

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling._columns import Columns, numbered
+from spacefilling._common.checks import FloatArray
+from spacefilling._common.columns import Columns, numbered
+from spacefilling._common.frames import is_design
+from spacefilling._common.text import counted, listed, shown
 from spacefilling._core.criteria import in_unit_cube
-from spacefilling._design import Design
-from spacefilling._inputs import FloatArray
 from spacefilling._space.factors import Bounded, Distribution, Factor
-from spacefilling._space.result import SpaceDesign
 from spacefilling._tables import Table, read_table
-from spacefilling._tables.messages import counted, listed, shown
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -90,8 +89,8 @@ def _from_table(space: Space, table: Table, names: dict[str, str]) -> Columns:
 
 
 def _from_memory(space: Space, source: Any, argument: str) -> Columns:
-    if isinstance(source, Design):
-        is_unit = not isinstance(source, SpaceDesign) and in_unit_cube(source.points)
+    if is_design(source):
+        is_unit = not hasattr(source, "space") and in_unit_cube(source.points)
         if is_unit and (source.names == numbered("x", space.d)):
             return space.from_unit(source.points)
         source = source.to_dict()

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
+from spacefilling._common.text import printable
 from spacefilling._space.factors import centres
-from spacefilling._tables.messages import printable
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-    from spacefilling._inputs import FloatArray
+    from spacefilling._common.checks import FloatArray
     from spacefilling._space.predicate import Mask
     from spacefilling._space.region import Region
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from spacefilling._columns import Columns, as_names
-from spacefilling._inputs import FloatArray, as_points
-from spacefilling._result import FrozenMapping
+from spacefilling._common.checks import FloatArray, as_points
+from spacefilling._common.columns import Columns, as_names
+from spacefilling._common.result import FrozenMapping
+from spacefilling._common.text import counted, printable
 from spacefilling._space.factors import ROUNDING, Factor, as_factor
 from spacefilling._space.linear import Linear, parse_linear
 from spacefilling._space.predicate import Function, LazyColumns, Mask, Predicate
-from spacefilling._tables.messages import counted, printable
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

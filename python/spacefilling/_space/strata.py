@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from numpy.random import Generator
     from numpy.typing import NDArray
 
-    from spacefilling._inputs import FloatArray
+    from spacefilling._common.checks import FloatArray
 
 #: In strata. A value this close to an edge lies on it, and so belongs to the stratum above.
 _ON_EDGE = 1e-6

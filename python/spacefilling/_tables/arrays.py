@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spacefilling._common.text import shown
+
 from .cells import check_text, mask, quote
 from .columns import ArrayColumn, Column
 from .layout import Content
 from .limits import check_size
-from .messages import FileProblemError, shown
+from .messages import FileProblemError
 
 NPY_START = b"\x93NUMPY"
 

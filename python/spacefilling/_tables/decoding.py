@@ -3,7 +3,9 @@
 import codecs
 import re
 
-from .messages import FileProblemError, option, shown
+from spacefilling._common.text import shown
+
+from .messages import FileProblemError, option
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (

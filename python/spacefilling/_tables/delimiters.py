@@ -2,8 +2,10 @@
 
 import re
 
+from spacefilling._common.text import shown
+
 from .cells import quoted_pattern
-from .messages import FileProblemError, option, shown
+from .messages import FileProblemError, option
 from .numerals import is_number
 
 _NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}

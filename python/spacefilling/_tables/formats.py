@@ -2,12 +2,14 @@
 
 import re
 
+from spacefilling._common.text import shown
+
 from .arrays import NPY_START, read_array
 from .cells import check_text, split_lines
 from .decoding import check_encoding, decode
 from .delimiters import find_delimiter, parse_delimiter
 from .layout import Content, arrange
-from .messages import FileProblemError, shown
+from .messages import FileProblemError
 from .source import Source, load, source_name
 from .workbooks import ZIP_START, read_sheet
 

@@ -3,8 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from spacefilling._common.text import shown
+
 from .cells import is_quoted, unquote
-from .messages import FileProblemError, option, shown
+from .messages import FileProblemError, option
 from .numerals import MISSING, is_near_number, is_number
 
 _SAY_WHICH = "say whether it is a header with --header or --no-header (header= in Python)"

@@ -7,12 +7,14 @@ from itertools import compress, repeat, takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from spacefilling._common.text import counted, shown
+
 from .._core.tables import transpose
 from .cells import is_quoted, unguard, unquote
 from .columns import Column, build_columns
 from .header import Head, Row
 from .limits import check_size
-from .messages import FileProblemError, counted, option, shown
+from .messages import FileProblemError, option
 from .numerals import is_number
 
 _HEAD_ROWS = 200

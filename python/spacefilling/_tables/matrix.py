@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .messages import option, shown
+from spacefilling._common.text import shown
+
+from .messages import option
 from .numerals import MISSING, is_ambiguous, is_number, respell
 
 if TYPE_CHECKING:

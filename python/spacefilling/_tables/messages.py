@@ -1,33 +1,9 @@
 """Pieces of the one-line messages about files."""
 
-from collections.abc import Sequence
-
-
-def shown(value: object) -> str:
-    """Quote text from a file so that it is short, on one line and safe for a terminal."""
-    text = str(value)
-    return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
-def listed(values: Sequence[object], most: int = 12) -> str:
-    """Quote the first few values."""
-    rest = f" and {len(values) - most} more" if len(values) > most else ""
-    return ", ".join(map(shown, values[:most])) + rest
-
-
-def printable(text: str) -> str:
-    """Spell out line breaks and control codes."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
-
 
 def option(name: str) -> str:
     """Name an option for the users of both the command and the function."""
     return f"--{name} ({name}= in Python)"
-
-
-def counted(count: int, noun: str) -> str:
-    """Return "1 row" or "2 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class FileProblemError(ValueError):

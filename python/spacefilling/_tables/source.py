@@ -6,8 +6,10 @@ import stat
 import sys
 from typing import IO, Any, TypeAlias
 
+from spacefilling._common.text import printable
+
 from .limits import check_size
-from .messages import FileProblemError, printable
+from .messages import FileProblemError
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 

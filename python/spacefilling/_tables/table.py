@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spacefilling._common.text import counted, listed, printable, shown
+
 from .matrix import describe_cell, find_summary_row, reason_to_omit
-from .messages import counted, listed, option, printable, shown
+from .messages import option
 
 if TYPE_CHECKING:
     import pandas as pd

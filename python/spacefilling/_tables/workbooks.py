@@ -4,9 +4,11 @@ import io
 import re
 from typing import IO, Any
 
+from spacefilling._common.text import listed, shown
+
 from .cells import RESERVED, mask, quote
 from .limits import check_size
-from .messages import FileProblemError, listed, option, shown
+from .messages import FileProblemError, option
 from .numerals import is_number
 
 ZIP_START = b"PK\x03\x04"

@@ -12,10 +12,11 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
+from spacefilling._common.text import printable, shown
+
 from .._core.tables import spell_floats
 from .atomic import atomic_output, check_output
 from .cells import RESERVED, is_formula, is_guarded, quote, quotes_mean_text
-from .messages import printable, shown
 from .numerals import MISSING, Numeral, is_near_number, is_number
 
 if TYPE_CHECKING:

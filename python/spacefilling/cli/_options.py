@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 
 import spacefilling as sf
-from spacefilling._inputs import warn
+from spacefilling._common.checks import warn
+from spacefilling._common.text import printable, shown
 from spacefilling._tables import check_destination, write_table
 from spacefilling._tables.cells import is_formula
-from spacefilling._tables.messages import printable, shown
 
 SEARCH = "Optimised designs"
 

@@ -6,11 +6,11 @@ import numpy as np
 import typer
 
 import spacefilling as sf
-from spacefilling._inputs import FloatArray, unit_points
+from spacefilling._common.checks import FloatArray, unit_points
+from spacefilling._common.text import shown
 from spacefilling._space.factors import Levels, Range, cells
 from spacefilling._space.files import parse_factor
 from spacefilling._space.runs import column_names
-from spacefilling._tables.messages import shown
 
 from ._files import parse_columns
 

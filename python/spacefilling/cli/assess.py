@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import typer
 
 import spacefilling as sf
+from spacefilling._common.checks import FloatArray, warn
+from spacefilling._common.text import listed, printable
 from spacefilling._core import region
-from spacefilling._inputs import FloatArray, warn
-from spacefilling._tables.messages import listed, printable
 
 from . import _files, _spaces
 from ._pictures import check_picture, save_picture

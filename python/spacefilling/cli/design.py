@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import spacefilling as sf
-from spacefilling._columns import numbered
-from spacefilling._design import Design
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
+from spacefilling._common.columns import numbered
+from spacefilling._common.text import shown
+from spacefilling._designs.design import Design
 from spacefilling._space.factors import Distribution, Levels, cells, centres
-from spacefilling._tables.messages import shown
 
 from . import _options, _spaces
 from ._options import option

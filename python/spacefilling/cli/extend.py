@@ -5,9 +5,9 @@ from typing import Annotated, Any
 import numpy as np
 
 import spacefilling as sf
-from spacefilling._inputs import RescaledWarning, warn
+from spacefilling._common.checks import RescaledWarning, warn
+from spacefilling._common.text import listed
 from spacefilling._space.runs import column_names
-from spacefilling._tables.messages import listed
 from spacefilling._tables.numerals import Numeral
 
 from . import _files, _options, _spaces

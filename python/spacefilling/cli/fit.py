@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
-from spacefilling._inputs import FloatArray, warn
+from spacefilling._common.checks import FloatArray, warn
 from spacefilling._space.factors import Levels, Log
 from spacefilling._space.runs import column_names, read_runs
 

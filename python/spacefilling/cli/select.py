@@ -5,10 +5,10 @@ from typing import Annotated
 import numpy as np
 
 import spacefilling as sf
-from spacefilling._design import Design
-from spacefilling._inputs import FloatArray, warn
+from spacefilling._common.checks import FloatArray, warn
+from spacefilling._common.text import counted, listed, shown
+from spacefilling._designs.design import Design
 from spacefilling._space.factors import Levels
-from spacefilling._tables.messages import counted, listed, shown
 
 from . import _files, _options, _spaces
 

@@ -6,8 +6,8 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from spacefilling._inputs import FloatArray, as_flag
-from spacefilling._result import Result
+from spacefilling._common.checks import FloatArray, as_flag
+from spacefilling._common.result import Result
 
 if TYPE_CHECKING:
     from pathlib import Path

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from spacefilling._design import Design
-from spacefilling._inputs import Seed, as_seed
+from spacefilling._common.checks import Seed, as_seed
+from spacefilling._designs.design import Design
 
 _LEVELS = 7
 

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from spacefilling._inputs import warn
+from spacefilling._common.checks import warn
 
 from . import _plots
 from ._base import Surrogate

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from spacefilling._inputs import as_count, as_name, as_number
+from spacefilling._common.checks import as_count, as_name, as_number
 
 
 def check_number(name: str, value: object, minimum: float, maximum: float = math.inf) -> float:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacefilling._inputs import Seed, as_seed
-from spacefilling._result import Result
+from spacefilling._common.checks import Seed, as_seed
+from spacefilling._common.result import Result
 
 from . import _plots
 from ._additive import Additive

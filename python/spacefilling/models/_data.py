@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.sparse import issparse
 from sklearn.utils.validation import check_array, column_or_1d
 
-from spacefilling._columns import numbered
-from spacefilling._design import Design
-from spacefilling._inputs import as_numbers
+from spacefilling._common.checks import as_numbers
+from spacefilling._common.columns import numbered
+from spacefilling._designs.design import Design
 from spacefilling._tables import Table
 
 Array = NDArray[np.float64]

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from spacefilling._common.checks import warn
 from spacefilling._core import models as core
-from spacefilling._inputs import warn
 
 from ._algebra import solve_lower
 from ._base import Surrogate

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 from sklearn.exceptions import NotFittedError
 
-from spacefilling._result import Result
+from spacefilling._common.result import Result
 
 from . import _plots
 from ._data import Array, as_response, as_vector

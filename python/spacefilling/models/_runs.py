@@ -10,8 +10,8 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils import _safe_indexing
 
-from spacefilling._inputs import as_flag
-from spacefilling._progress import ProgressBar
+from spacefilling._common.checks import as_flag
+from spacefilling._common.progress import ProgressBar
 
 from ._base import Surrogate
 from ._data import Array, Indices, Inputs, as_inputs, as_response, as_vector, without_response

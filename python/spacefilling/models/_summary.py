@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import norm
 from scipy.special import fdtrc, stdtr
 
-from spacefilling._result import Result
+from spacefilling._common.result import Result
 
 from ._data import Array, standardize
 from ._text import decimals, quartiles, table

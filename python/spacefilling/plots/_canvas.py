@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
 
 if TYPE_CHECKING:
     from collections.abc import Mapping

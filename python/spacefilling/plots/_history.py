@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 
-    from spacefilling._design import Design
-    from spacefilling._history import History
+    from spacefilling._designs.design import Design
+    from spacefilling._designs.history import History
 
 _QUANTITIES = ("value", "temperature", "acceptance")
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from spacefilling._columns import as_names, names_of
-from spacefilling._inputs import FloatArray, as_count, as_flag, as_number, as_points
+from spacefilling._common.checks import FloatArray, as_count, as_flag, as_number, as_points
+from spacefilling._common.columns import as_names, names_of
 from spacefilling.plots import _canvas
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
     from numpy.typing import ArrayLike, NDArray
 
-    from spacefilling._criteria.tree import SpanningTree
+    from spacefilling._designs.criteria.tree import SpanningTree
 
 #: A pair plot of more factors is too small to read, so it shows these first ones by default.
 _MOST_FACTORS = 8
@@ -145,7 +145,7 @@ def mst(
 
 
 def _columns_of(x: Any) -> dict[str, NDArray[Any]]:
-    from spacefilling._design import Design
+    from spacefilling._designs.design import Design
 
     if isinstance(x, Design):
         return x.to_dict()
@@ -160,15 +160,15 @@ def _columns_of(x: Any) -> dict[str, NDArray[Any]]:
 
 
 def _log_factors(x: object, names: Iterable[str]) -> list[str]:
+    from spacefilling._designs.plan.result import SpaceDesign
     from spacefilling._space.factors import Log
-    from spacefilling._space.result import SpaceDesign
 
     factors = x.space.factors.values() if isinstance(x, SpaceDesign) else ()
     return [name for name, factor in zip(names, factors, strict=False) if isinstance(factor, Log)]
 
 
 def _diameter(x: object, discs: bool | float | None, d: int) -> float | None:
-    from spacefilling._generate import StraussDesign
+    from spacefilling._designs.generate import StraussDesign
 
     own = x.radius if isinstance(x, StraussDesign) else None
     if discs is None:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
 from spacefilling.plots import _canvas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 
-    from spacefilling._uniformity.scan import Scan
+    from spacefilling._designs.uniformity.scan import Scan
 
 _SOURCE = "the result of rss2d or rss3d"
 

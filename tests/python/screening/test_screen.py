@@ -17,7 +17,7 @@ def test_equals_one_call_for_each_design():
 
 
 def test_every_form_of_input(tmp_path, monkeypatch):
-    monkeypatch.setattr("spacefilling._screening.scores._BATCH_VALUES", 3000)
+    monkeypatch.setattr("spacefilling._designs.screen.scores._BATCH_VALUES", 3000)
     designs = DESIGNS.astype(np.float32).astype(np.float64)
     np.save(tmp_path / "designs.npy", designs)
     expected = [sf.mindist(design) for design in designs]
@@ -42,7 +42,7 @@ def test_bounds_and_rescaling():
 
 
 def test_an_error_names_the_design(monkeypatch):
-    monkeypatch.setattr("spacefilling._screening.scores._BATCH_VALUES", 3000)
+    monkeypatch.setattr("spacefilling._designs.screen.scores._BATCH_VALUES", 3000)
     designs = DESIGNS.copy()
     designs[650, 2, 1] = np.nan
     with pytest.raises(ValueError, match="NaN at row 2, column 1 in design 650"):

@@ -1,5 +1,0 @@
-"""Designs of cluster centres."""
-
-from spacefilling._clustering.centres import ClusterDesign, cluster_error, clustering
-
-__all__ = ["ClusterDesign", "cluster_error", "clustering"]

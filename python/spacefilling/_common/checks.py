@@ -1,0 +1,190 @@
+"""Turns what users pass into what the core takes, or says what is wrong with it.
+
+Types are checked here. Ranges are checked in Rust, so that each rule lives once.
+"""
+
+from __future__ import annotations
+
+import numbers
+import operator
+import os
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from spacefilling._core import criteria as _native
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+FloatArray: TypeAlias = "NDArray[np.float64]"
+IndexArray: TypeAlias = "NDArray[np.intp]"
+Bounds: TypeAlias = "tuple[ArrayLike, ArrayLike]"
+Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
+
+_FLOAT64 = np.dtype(np.float64)
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class RescaledWarning(UserWarning):
+    """Points outside the unit cube were rescaled by their column ranges."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the first caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def as_numbers(values: object, name: str) -> FloatArray:
+    """Return an aligned, C-ordered float64 array of any rank, with no copy if it is one."""
+    if type(values) is np.ndarray and _is_ready(values):
+        return values
+    # `_mask` rather than `isinstance`, which would import numpy.ma.
+    if isinstance(values, np.ndarray) and np.any(getattr(values, "_mask", False)):
+        raise ValueError(f"{name} must have no masked values")
+    if isinstance(values, (str, bytes)) or hasattr(values, "__fspath__"):
+        raise TypeError(f"{name} must hold numbers, got {values!r}; use read_table for a file")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        if "inhomogeneous" not in str(error):
+            raise
+        raise ValueError(f"{name} must have rows of equal length, got ragged rows") from None
+    if _is_ready(array):
+        return array
+    if array.dtype.kind not in "fiub":
+        _require_numbers(np.asarray(values, dtype=object) if array.ndim else array, name)
+    try:
+        return np.require(array, np.float64, ["C", "A", "E"])
+    except (TypeError, OverflowError):
+        raise TypeError(f"{name} must hold real numbers that fit 64-bit floats") from None
+
+
+def _is_ready(array: NDArray[Any]) -> bool:
+    return array.dtype is _FLOAT64 and (flags := array.flags).c_contiguous and flags.aligned
+
+
+def _require_numbers(cells: NDArray[Any], name: str) -> None:
+    for index in np.ndindex(cells.shape):
+        cell = cells[index]
+        is_decimal = isinstance(cell, numbers.Number) and not isinstance(cell, numbers.Complex)
+        if not (isinstance(cell, numbers.Real | np.bool_) or is_decimal):
+            place = " at row {}, column {}".format(*index) if len(index) == 2 else ""
+            raise TypeError(f"{name} must hold real numbers, got {cell!r:.60}{place}")
+
+
+def as_points(x: object, name: str = "x") -> FloatArray:
+    """Return ``x`` as an ``(n, d)`` array. The core checks that it is finite and not empty."""
+    points = as_numbers(x, name)
+    if points.ndim != 2:
+        if points.size == 0:
+            raise ValueError(f"{name} must have a row and a column, got an empty array")
+        hint = "; for one factor, pass a column: reshape(-1, 1)" if points.ndim == 1 else ""
+        raise ValueError(f"{name} must have shape (n, d), got shape {points.shape}{hint}")
+    return points
+
+
+def as_bounds(bounds: Bounds, d: int, name: str = "bounds") -> tuple[list[float], list[float]]:
+    """Return ``(lower, upper)`` with ``d`` values each; a single number serves every column."""
+    rule = f"{name} must be (lower, upper), each a number or {d} numbers"
+    try:
+        lower, upper = bounds
+    except (TypeError, ValueError):
+        raise ValueError(f"{rule}, got {bounds!r:.80}") from None
+    sides = [as_numbers(side, name) for side in (lower, upper)]
+    if any(side.shape not in ((), (d,)) for side in sides):
+        raise ValueError(f"{rule}, got shapes {sides[0].shape} and {sides[1].shape}")
+    if not isinstance(bounds, tuple) and all(s.shape == (2,) and s[0] < s[1] for s in sides):
+        (a, b), (c, e) = (side.tolist() for side in sides)
+        if b != c:
+            raise ValueError(
+                f"{name} must be a tuple (lower, upper), got a sequence that could be a range for "
+                f"each factor; if it is, write ([{a}, {c}], [{b}, {e}])"
+            )
+    return np.broadcast_to(sides[0], d).tolist(), np.broadcast_to(sides[1], d).tolist()
+
+
+def unit_points(
+    x: object, bounds: Bounds | None, rescale: bool = True, name: str = "x"
+) -> FloatArray:
+    """Return the points in the unit cube, by the convention that all criteria share."""
+    points = as_points(x, name)
+    if bounds is None and (not as_flag(rescale, "rescale") or _native.in_unit_cube(points)):
+        return points
+    if not np.isfinite(points).all():
+        row, column = np.argwhere(~np.isfinite(points))[0]
+        found = str(points[row, column]).replace("nan", "NaN")
+        raise ValueError(f"{name} must be finite, got {found} at row {row}, column {column}")
+    if bounds is not None:
+        return _native.to_unit_cube(points, *as_bounds(bounds, points.shape[1]))
+    points = _native.rescaled(points)
+    warn_of_rescaling()
+    return points
+
+
+def warn_of_rescaling() -> None:
+    """Say that points were rescaled."""
+    warn(
+        "points lie outside the unit cube, so each column was rescaled by its own range; "
+        "give bounds to set the ranges",
+        RescaledWarning,
+    )
+
+
+def as_count(value: object, name: str, least: int = 1) -> int:
+    """Return an integer that is at least ``least`` and fits the core's index type."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, got {value!r:.60}")
+    count = operator.index(value)
+    if count < least:
+        raise ValueError(f"{name} must be at least {least}, got {count}")
+    if count > sys.maxsize:
+        raise ValueError(f"{name} is too large: it must be at most {sys.maxsize}, got {count}")
+    return count
+
+
+def as_number(value: object, name: str) -> float:
+    """Return a real number as a float."""
+    if type(value) is float:
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, got {value!r:.60}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} must fit a 64-bit float") from None
+
+
+def as_flag(value: object, name: str) -> bool:
+    """Return a boolean; text such as ``"no"`` would otherwise count as true."""
+    if value is True or value is False:
+        return value
+    if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, got {value!r:.60}")
+
+
+def as_name(value: object, name: str) -> str:
+    """Return the name of an option; the core lists the valid ones."""
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be a name, got {value!r:.60}")
+    return value
+
+
+def as_seed(seed: Seed) -> int:
+    """Return the integer that seeds the core. A generator advances; None is fresh entropy."""
+    if seed is None:
+        # 53 bits survive JSON, spreadsheets and R, where people note their seeds.
+        return int.from_bytes(os.urandom(8)) >> 11
+    if isinstance(seed, int | np.integer) and not isinstance(seed, bool):
+        if not 0 <= int(seed) < 2**64:
+            raise ValueError(f"seed must be from 0 to 2**64 - 1, got {seed}")
+        return int(seed)
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**53))
+    raise TypeError(f"seed must be an integer, a NumPy Generator or None, got {seed!r:.60}")

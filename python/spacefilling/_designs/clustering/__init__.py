@@ -1,0 +1,5 @@
+"""Designs of cluster centres."""
+
+from spacefilling._designs.clustering.centres import ClusterDesign, cluster_error, clustering
+
+__all__ = ["ClusterDesign", "cluster_error", "clustering"]

@@ -1,0 +1,37 @@
+"""The result of `design`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from spacefilling._designs.design import Design
+
+if TYPE_CHECKING:
+    from spacefilling._space.space import Space
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SpaceDesign(Design):
+    """A :class:`Design` in a :class:`Space`.
+
+    Columns by name, frames, files and the printed form are in real units, each factor in its own
+    type. ``points`` and ``np.asarray`` stay in the unit cube, where level ``i`` of ``L`` lies at
+    ``(i + 0.5) / L``.
+
+    Attributes
+    ----------
+    space : Space
+        The factors and constraints.
+    n_existing : int
+        How many of the first rows were given as ``existing``.
+    """
+
+    value: float
+    seed: int
+    space: Space
+    n_existing: int = 0
+
+    def _summary(self) -> str:
+        added = f", the last {self.n - self.n_existing} new" if self.n_existing else ""
+        return super()._summary() + added

@@ -18,6 +18,7 @@
 
 mod control;
 mod error;
+mod geometry;
 mod history;
 mod memory;
 mod points;

@@ -112,6 +112,21 @@ impl Points {
         Self::trusted(rows.iter().flat_map(|&i| self.row(i)).copied().collect(), self.d)
     }
 
+    /// The points times `scale`; a power of two rounds nothing.
+    pub(crate) fn scaled(&self, scale: f64) -> Self {
+        Self::trusted(self.values.iter().map(|x| x * scale).collect(), self.d)
+    }
+
+    pub(crate) fn ensure_columns(
+        &self,
+        argument: &'static str,
+        other: &str,
+        d: usize,
+    ) -> Result<()> {
+        let rule = format_args!("have as many columns as {other} ({d})");
+        ensure(self.d == d, argument, rule, self.d)
+    }
+
     /// Whether every coordinate lies in `[0, 1]`.
     pub fn in_unit_cube(&self) -> bool {
         in_unit_interval(&self.values)
@@ -204,8 +219,4 @@ pub(crate) fn in_unit_interval(values: &[f64]) -> bool {
 /// Counts, with no early exit, so that the loop vectorises.
 fn all(values: &[f64], holds: impl Fn(f64) -> bool) -> bool {
     dispatch!(_isa => values.iter().map(|&x| u64::from(!holds(x))).sum::<u64>() == 0)
-}
-
-pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| (x - y) * (x - y)).sum()
 }

@@ -42,7 +42,7 @@ impl Watch {
         let bar = match &self.bar {
             Some(bar) => bar,
             None => {
-                let module = py.import("spacefilling._progress")?;
+                let module = py.import("spacefilling._common.progress")?;
                 self.bar.insert(module.call_method1("ProgressBar", (label,))?.unbind())
             }
         };

@@ -1,11 +1,8 @@
 //! The clustering error.
 
-use crate::criteria::distance::safe_scale;
 use crate::error::{Result, ensure_positive};
-use crate::generate::Cells;
+use crate::geometry::{Cells, KdTree, safe_scale};
 use crate::points::Points;
-use crate::select::distinct::{ensure_columns, scaled};
-use crate::select::leaves::Leaves;
 
 /// The mean over the candidates of `distance^power` to the nearest design point. Lower is better.
 ///
@@ -21,8 +18,8 @@ use crate::select::leaves::Leaves;
 /// ```
 pub fn cluster_error(design: &Points, candidates: &Points, power: f64) -> Result<f64> {
     ensure_positive("power", power)?;
-    ensure_columns("candidates", candidates, "the design", design.d())?;
+    candidates.ensure_columns("candidates", "the design", design.d())?;
     let scale = safe_scale(design).min(safe_scale(candidates));
-    let cells = Cells::new(&Leaves::new(candidates, scale)?, &scaled(design, scale))?;
+    let cells = Cells::new(&KdTree::new(candidates, scale)?, &design.scaled(scale))?;
     cells.error(power).value(scale)
 }

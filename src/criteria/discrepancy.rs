@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::kernel::{DiscrepancyKernel, with_kernel};
-use super::tiles::{Coordinates, PairSink, TILE, Tiles, sum_of};
 use crate::error::{Error, Result};
+use crate::geometry::{Coordinates, PairSink, TILE, Tiles, sum_of};
 use crate::points::Points;
 use crate::simd::{Isa, Vector, dispatch};
 

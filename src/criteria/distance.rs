@@ -1,12 +1,10 @@
 //! Criteria built on Euclidean distances. They measure the points as given.
 
 use super::inverse_sum::{Unchanged, inverse_sums};
-use super::kd_tree::KdTree;
-use super::kernel::SquaredDistance;
-use super::tiles::{TILE, Tiles, to_lanes};
 use crate::error::{Error, Result, ensure, ensure_positive};
+use crate::geometry::{KdTree, SquaredDistance, Tiles, nearest_squared, pair_count, safe_scale};
 use crate::points::Points;
-use crate::simd::{Isa, Power, Vector, dispatch};
+use crate::simd::Power;
 
 /// The power of [`phi_p`] where none is given.
 pub const DEFAULT_P: f64 = 50.0;
@@ -20,8 +18,11 @@ pub const DEFAULT_P: f64 = 50.0;
 /// ```
 pub fn mindist(points: &Points) -> Result<f64> {
     let kernel = distance_kernel(points)?;
-    let squared = if KdTree::wins_for_closest_pair(points) {
-        KdTree::new(&kernel, points)?.closest_pair()?
+    // The measured crossover. One close pair prunes every later search, so the tree pays early.
+    let squared = if points.d() < 24 && points.n() >= 1200 + (6 << points.d()) {
+        let tree = KdTree::new(points, kernel.0)?;
+        let closer = |least, place| tree.nearest(place, None, least).0;
+        least(&tree.map_places(|places| places.fold(f64::INFINITY, closer))?)
     } else {
         inverse_sums(&Tiles::new(&kernel, points), Unchanged, &[])?.least
     };
@@ -63,23 +64,8 @@ pub(crate) fn default_reciprocal_power(d: usize) -> f64 {
     2.0 * d as f64
 }
 
-pub(crate) fn pair_count(n: usize) -> f64 {
-    n as f64 * (n as f64 - 1.0) / 2.0
-}
-
 pub(crate) fn ensure_pairs(points: &Points) -> Result<()> {
     ensure(points.n() >= 2, "points", "have at least 2 rows to have a distance", "1 row")
-}
-
-/// A power of two that brings the coordinates within one, so that their squares stay in range.
-pub(crate) fn safe_scale(points: &Points) -> f64 {
-    // Positive floats are ordered like their bits, and a maximum of integers vectorises.
-    let bits = points.as_slice().iter().map(|x| x.abs().to_bits());
-    let largest = f64::from_bits(dispatch!(_isa => bits.fold(0, u64::max)));
-    if largest == 0.0 || (0.5..=1.0).contains(&largest) {
-        return 1.0;
-    }
-    libm::ldexp(1.0, -libm::frexp(largest).1.clamp(-1000, 1022))
 }
 
 pub(super) fn distance_kernel(points: &Points) -> Result<SquaredDistance> {
@@ -147,33 +133,6 @@ pub(super) fn least(values: &[f64]) -> f64 {
 /// The distance from each point to its nearest neighbour.
 pub(crate) fn nearest_distances(points: &Points) -> Result<Vec<f64>> {
     let kernel = distance_kernel(points)?;
-    let mut squared = if KdTree::wins_for_neighbours(points) {
-        KdTree::new(&kernel, points)?.nearest_of_each()?
-    } else {
-        let tiles = Tiles::new(&kernel, points);
-        tiles.map(|tile| dispatch!(isa => tile_nearest(isa, &tiles, tile)))?.into_flattened()
-    };
-    squared.truncate(points.n());
+    let squared = nearest_squared(points, kernel.0)?;
     Ok(squared.into_iter().map(|squared| squared.sqrt() / kernel.0).collect())
-}
-
-/// Visits each pair from both ends: twice the arithmetic, but no two tasks write the same point.
-#[inline(always)]
-fn tile_nearest<I: Isa>(_: I, tiles: &Tiles<SquaredDistance>, tile: usize) -> [f64; TILE] {
-    let infinity = I::F64::splat(f64::INFINITY);
-    let mut nearest = [infinity; 4];
-    for row in 0..tiles.n() {
-        let mut squared = tiles.meet::<I::F64>(row, tile);
-        if row / TILE == tile {
-            for (part, pair) in squared.iter_mut().enumerate() {
-                let own_lane = I::F64::splat((row % TILE) as f64 - 8.0 * part as f64);
-                let offset = (I::F64::lane_numbers() - own_lane).abs();
-                *pair = offset.if_less(I::F64::splat(0.5), infinity, *pair);
-            }
-        }
-        for (nearest, pair) in nearest.iter_mut().zip(squared) {
-            *nearest = nearest.min(pair);
-        }
-    }
-    to_lanes(nearest)
 }

@@ -1,12 +1,8 @@
 //! Sums over all pairs of `value^-power`, kept relative to the least value so that none overflows.
 
-use super::kernel::Kernel;
-use super::tiles::{PairSink, Tiles, least_of, sum_of};
 use crate::error::Result;
+use crate::geometry::{Kernel, PairSink, Tiles, least_of, sum_of};
 use crate::simd::{Isa, Power, Vector, dispatch};
-
-/// Terms below this share of the largest count as this, which keeps them from going subnormal.
-const LOG2_NEGLIGIBLE: f64 = -133.0;
 
 pub(crate) struct InverseSums {
     /// The least value of any pair. If it is zero, the sums mean nothing.
@@ -30,18 +26,13 @@ impl PairValue for Unchanged {
     }
 }
 
-/// The ratio below which a term of this power no longer counts.
-pub(crate) fn negligible_ratio(power: Power) -> f64 {
-    libm::exp2(LOG2_NEGLIGIBLE / power.exponent())
-}
-
 /// One pass over the pairs serves all `powers`. With none, it finds the least value alone.
 pub(crate) fn inverse_sums<K: Kernel>(
     tiles: &Tiles<K>,
     value: impl PairValue,
     powers: &[Power],
 ) -> Result<InverseSums> {
-    let powers: Vec<_> = powers.iter().map(|&power| (power, negligible_ratio(power))).collect();
+    let powers: Vec<_> = powers.iter().map(|&power| (power, power.negligible_ratio())).collect();
     let parts = tiles.map(|tile| dispatch!(isa => tile_sums(isa, tiles, tile, value, &powers)))?;
     let least = parts.iter().map(|part| part.least).fold(f64::INFINITY, f64::min);
     let total = |(index, &(power, _)): (usize, &(Power, f64))| {

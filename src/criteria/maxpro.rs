@@ -1,10 +1,10 @@
 //! The maximum projection criterion.
 
-use super::distance::{ensure_pairs, pair_count, safe_scale};
+use super::distance::ensure_pairs;
 use super::inverse_sum::{PairValue, inverse_sums};
-use super::kernel::{GapProduct, Kernel};
-use super::tiles::{Tiles, least_of, sum_of};
+use super::kernel::GapProduct;
 use crate::error::{Result, ensure_not_negative};
+use crate::geometry::{Kernel, Tiles, least_of, pair_count, safe_scale, sum_of};
 use crate::points::Points;
 use crate::simd::{Isa, Power, Vector, dispatch, exp2, log2};
 

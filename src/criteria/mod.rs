@@ -8,14 +8,12 @@ mod cluster_error;
 pub(crate) mod discrepancy;
 pub(crate) mod distance;
 pub(crate) mod inverse_sum;
-mod kd_tree;
 pub(crate) mod kernel;
 pub(crate) mod maxpro;
 mod mst;
 pub(crate) mod screen;
 #[cfg(test)]
 pub(crate) mod tests;
-pub(crate) mod tiles;
 
 pub use assess::{Measure, assess, measure};
 pub use cluster_error::cluster_error;

@@ -1,11 +1,11 @@
 //! The Euclidean minimum spanning tree.
 
 use super::distance::distance_kernel;
-use super::kd_tree::KdTree;
-use super::kernel::{Kernel, SquaredDistance};
-use super::tiles::TILE;
 use crate::control::{portion, report};
 use crate::error::Result;
+use crate::geometry::{
+    Columns, Groups, KdTree, SquaredDistance, TILE, each, load_tile, padded, store_tile,
+};
 use crate::points::Points;
 use crate::simd::{Aligned, Isa, Vector, dispatch};
 
@@ -40,9 +40,10 @@ pub fn mst(points: &Points) -> Result<SpanningTree> {
     // Boruvka's method searches the tree several times for each point.
     let tree_wins = points.d() < 16 && points.n() >= 1500 + (300 << points.d());
     let mut edges = if tree_wins {
-        boruvka(&KdTree::new(&kernel, points)?)?
+        boruvka(&KdTree::new(points, kernel.0)?)?
     } else {
-        dispatch!(isa => prim(isa, &kernel, points))?
+        let points = points.scaled(kernel.0);
+        dispatch!(isa => prim(isa, &points))?
     };
     for (_, rows) in &mut edges {
         rows.sort_unstable();
@@ -70,62 +71,58 @@ impl SpanningTree {
     }
 }
 
-/// Prim's method. The points outside the tree stay packed in tiles, each followed by two more
-/// columns: the squared distance to the tree, and the row in the tree at that distance.
+/// Prim's method. The points outside the tree stay packed at the first places.
 #[inline(always)]
-fn prim<I: Isa>(_: I, kernel: &SquaredDistance, points: &Points) -> Result<Vec<Edge>> {
-    let (n, d) = (points.n(), points.d());
-    let at = |place: usize, k: usize| (place / TILE * (d + 2) + k) * TILE + place % TILE;
-    // Empty places lie at infinity, so they are never the nearest.
-    let mut outside = Aligned::filled(f64::INFINITY, n.div_ceil(TILE) * (d + 2) * TILE);
+fn prim<I: Isa>(_: I, points: &Points) -> Result<Vec<Edge>> {
+    let n = points.n();
     let mut rows: Vec<usize> = (1..n).collect();
-    for (place, &row) in rows.iter().enumerate() {
-        for (k, x) in points.row(row).iter().enumerate() {
-            outside[at(place, k)] = x * kernel.0;
-        }
-    }
+    let mut outside = Columns::of_rows(points, &rows);
+    // For each place, the squared distance to the tree, and the row in the tree at that distance.
+    let mut links = [(); 2].map(|()| Aligned::filled(f64::INFINITY, padded(n)));
+    // Empty places lie at infinity, so they are never the nearest.
+    let far = vec![f64::INFINITY; points.d()];
+    (n - 1..padded(n - 1)).for_each(|place| outside.set(place, &far));
     let mut edges = Vec::with_capacity(n - 1);
     let mut newest = 0;
     while let Some(last) = rows.len().checked_sub(1) {
         if edges.len() % 64 == 63 || n > 4096 {
             report(1.0 - (last as f64 / n as f64).powi(2))?;
         }
-        let tiles = outside.chunks_exact_mut((d + 2) * TILE).take(last / TILE + 1);
-        let place = relax::<I::F64>(tiles, points.row(newest), kernel.0, newest);
+        let place =
+            relax::<I::F64>(&outside, last / TILE + 1, &mut links, points.row(newest), newest);
+        let [squared, nearest] = &mut links;
+        outside.set(place, points.row(rows[last]));
+        outside.set(last, &far);
         newest = rows.swap_remove(place);
-        edges.push((outside[at(place, d)], [outside[at(place, d + 1)] as usize, newest]));
-        for k in 0..d + 2 {
-            outside[at(place, k)] = outside[at(last, k)];
-            outside[at(last, k)] = f64::INFINITY;
-        }
+        edges.push((squared[place], [nearest[place] as usize, newest]));
+        (squared[place], nearest[place]) = (squared[last], nearest[last]);
+        squared[last] = f64::INFINITY;
     }
     Ok(edges)
 }
 
 /// Lowers the distances to the tree now that `row` is in it, and finds the place of the least.
 #[inline(always)]
-fn relax<'a, V: Vector<Scalar = f64>>(
-    tiles: impl Iterator<Item = &'a mut [f64]>,
+fn relax<V: Vector<Scalar = f64>>(
+    outside: &Columns,
+    tiles: usize,
+    [squared, nearest]: &mut [Aligned<f64>; 2],
     point: &[f64],
-    scale: f64,
     row: usize,
 ) -> usize {
     let (mut least, mut least_place) = (V::splat(f64::INFINITY), V::splat(0.0));
-    let mut place = V::lane_numbers();
-    for tile in tiles {
-        let (columns, links) = tile.as_chunks_mut::<TILE>().0.split_at_mut(point.len());
-        let mut squared = [V::splat(0.0); 4];
-        for (x, column) in point.iter().zip(columns) {
-            for (part, pair) in squared.iter_mut().enumerate() {
-                let other = V::load(&column[8 * part..]);
-                *pair = SquaredDistance::fold(*pair, [V::splat(x * scale); 2], [other; 2]);
-            }
-        }
-        for (part, pair) in squared.into_iter().enumerate() {
-            let (known, from) = (V::load(&links[0][8 * part..]), V::load(&links[1][8 * part..]));
-            pair.if_less(known, V::splat(row as f64), from).store(&mut links[1][8 * part..]);
-            let known = pair.min(known);
-            known.store(&mut links[0][8 * part..]);
+    let (squared, nearest, mut place) = (&mut squared[..], &mut nearest[..], V::lane_numbers());
+    for tile in 0..tiles {
+        let (squared, nearest) = (&mut squared[tile * TILE..], &mut nearest[tile * TILE..]);
+        let new = outside.meet::<SquaredDistance, V>(point, tile);
+        let (known, from) = (load_tile::<V>(squared), load_tile::<V>(nearest));
+        store_tile(
+            each!(|new, known, from| new.if_less(known, V::splat(row as f64), from)),
+            nearest,
+        );
+        let known = each!(|new, known| new.min(known));
+        store_tile(known, squared);
+        for known in known {
             least_place = known.if_less(least, place, least_place);
             least = known.min(least);
             place = place + V::splat(8.0);
@@ -144,7 +141,7 @@ fn boruvka(tree: &KdTree) -> Result<Vec<Edge>> {
     let mut done = 0.0;
     while edges.len() < n - 1 {
         let group: Vec<usize> = (0..n).map(|place| find(&mut parent, place)).collect();
-        let groups = tree.groups(&group);
+        let groups = Groups::new(tree, &group);
         let search = |places: std::ops::Range<usize>| {
             // Neighbouring places mostly share a group, whose best edge so far prunes the next.
             let mut best = std::collections::BTreeMap::<usize, Edge>::new();
@@ -152,7 +149,7 @@ fn boruvka(tree: &KdTree) -> Result<Vec<Edge>> {
             for place in places {
                 let mut within = best.get(&group[place]).map_or(f64::INFINITY, |edge| edge.0);
                 if clearance[place] < within
-                    && let Some((squared, other)) = tree.nearest_outside(place, &groups, within)
+                    && let (squared, Some(other)) = tree.nearest(place, Some(&groups), within)
                 {
                     best.insert(group[place], (squared, [place, other]));
                     within = squared;

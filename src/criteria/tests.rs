@@ -4,7 +4,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::points::{Points, squared_distance};
+use crate::geometry::squared_distance;
+use crate::points::Points;
 use crate::rng::Rng;
 use crate::simd::same_at_every_level;
 

@@ -10,7 +10,6 @@ mod strauss;
 mod uniform;
 
 pub use best_of::{BestOf, Draw, Generator};
-pub(crate) use clustering::Cells;
 pub use clustering::{ClusterDesign, Clustering};
 pub use dmax::{Dmax, DmaxDesign};
 pub use factorial::factorial;

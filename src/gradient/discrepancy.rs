@@ -6,11 +6,10 @@ use crate::criteria::kernel::{
     Centered, DiscrepancyKernel, Extreme, Mixture, Modified, Star, Symmetric, WrapAround,
     with_kernel,
 };
-use crate::criteria::tiles::sum_of;
 use crate::criteria::{self, Discrepancy};
 use crate::error::Result;
+use crate::geometry::{Columns, each, sum_of};
 use crate::points::Points;
-use crate::select::columns::{Columns, each};
 use crate::simd::{Isa, Vector, dispatch};
 
 /// [`criteria::discrepancy`] and its gradient.

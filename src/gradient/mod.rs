@@ -12,7 +12,7 @@
 //! assert!(criteria::maxpro(&Points::new(downhill.collect(), 3)?, 0.0)? < found.value);
 //! # Ok::<(), spacefilling::Error>(())
 //! ```
-#![allow(clippy::needless_range_loop, reason = "see `select::columns`")]
+#![allow(clippy::needless_range_loop, reason = "see `geometry::lanes`")]
 
 mod discrepancy;
 mod reciprocal;

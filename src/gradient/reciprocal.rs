@@ -4,23 +4,19 @@
 
 use super::{Gradient, sum_lanes};
 use crate::criteria;
-use crate::criteria::distance::{default_reciprocal_power, pair_count, safe_scale};
-use crate::criteria::inverse_sum::negligible_ratio;
-use crate::criteria::kernel::SquaredDistance;
-use crate::criteria::tiles::sum_of;
+use crate::criteria::distance::default_reciprocal_power;
 use crate::error::{Result, ensure_positive};
+use crate::geometry::{Columns, SquaredDistance, each, pair_count, safe_scale, sum_of};
 use crate::points::Points;
-use crate::select::columns::{Columns, each};
-use crate::select::distinct::scaled;
 use crate::simd::{Isa, Power, Vector, dispatch};
 
 /// [`criteria::phi_p`] and its gradient: the smooth stand-in for the minimum distance.
 pub fn phi_p(points: &Points, p: f64) -> Result<Gradient> {
     let value = criteria::phi_p(points, p)?;
     let scale = safe_scale(points);
-    let (points, power) = (scaled(points, scale), Power::new(p / 2.0));
+    let (points, power) = (points.scaled(scale), Power::new(p / 2.0));
     let (columns, unit) = (Columns::new(&points), (scale / value) * (scale / value));
-    let shares = Shares { power, floor: negligible_ratio(power), unit };
+    let shares = Shares { power, floor: power.negligible_ratio(), unit };
     Gradient::by_rows(
         &points,
         value,

@@ -54,7 +54,7 @@ proptest! {
         for &kind in Discrepancy::ALL {
             check(&points, |x| discrepancy(x, kind), |x| criteria::discrepancy(x, kind));
         }
-        for points in [crate::select::distinct::scaled(&points, 1000.0), points] {
+        for points in [points.scaled(1000.0), points] {
             check(&points, |x| phi_p(x, p), |x| criteria::phi_p(x, p));
             check(&points, |x| maxpro(x, delta), |x| criteria::maxpro(x, delta));
             let value = |x: &Points| criteria::reciprocal_distance(x, None);

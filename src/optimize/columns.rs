@@ -2,7 +2,7 @@
 
 use super::energy::{Energy, row_weights};
 use super::objective::Swap;
-use crate::criteria::kernel::{Kernel, Reads};
+use crate::geometry::{Kernel, Reads};
 use crate::points::Points;
 use crate::simd::{Block, Real, Vector};
 

@@ -1,11 +1,10 @@
 //! Each criterion as an energy: a sum of one term for each pair of rows, and one for each row.
 
 use crate::criteria::discrepancy::{gained_square, root_of};
-use crate::criteria::distance::pair_count;
-use crate::criteria::inverse_sum::{PairValue, inverse_sums, negligible_ratio};
-use crate::criteria::kernel::{DiscrepancyKernel, GapProduct, Kernel, Reads, SquaredDistance};
-use crate::criteria::tiles::Tiles;
+use crate::criteria::inverse_sum::{PairValue, inverse_sums};
+use crate::criteria::kernel::{DiscrepancyKernel, GapProduct};
 use crate::error::Result;
+use crate::geometry::{Kernel, Reads, SquaredDistance, Tiles, pair_count};
 use crate::points::Points;
 use crate::simd::{Power, Real, Vector, exp2_series};
 
@@ -112,7 +111,7 @@ impl PairValue for Apart {
 impl InversePower {
     pub fn new(p: f64) -> Self {
         let power = Power::new(p / 2.0);
-        Self { power, floor: negligible_ratio(power), closest: 1.0 }
+        Self { power, floor: power.negligible_ratio(), closest: 1.0 }
     }
 }
 
@@ -299,7 +298,7 @@ impl Separable for Repulsion {
 /// The mean squared distance to the nearest distinct point, over a few of the rows.
 pub(super) fn typical_spacing(points: &Points) -> f64 {
     let nearest = |point| {
-        let distances = points.rows().map(|other| crate::points::squared_distance(point, other));
+        let distances = points.rows().map(|other| crate::geometry::squared_distance(point, other));
         distances.filter(|&squared| squared > 0.0).fold(points.d() as f64, f64::min)
     };
     let sample = points.rows().step_by(points.n().div_ceil(8));

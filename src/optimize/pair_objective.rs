@@ -4,8 +4,8 @@ use super::columns::{Columns, Picked};
 use super::energy::Exact;
 use super::objective::{Objective, Swap};
 use crate::control::{checkpoint, unreported};
-use crate::criteria::kernel::Kernel;
 use crate::error::Result;
+use crate::geometry::Kernel;
 use crate::points::Points;
 use crate::simd::{Block, Isa, Real, Vector, dispatch};
 

@@ -3,10 +3,9 @@
 use super::objective::{Objective, Swap};
 use super::problem::Problem;
 use crate::control::checkpoint;
-use crate::criteria::kernel::SquaredDistance;
-use crate::criteria::tiles::{Tiles, least_of, to_lanes};
 use crate::error::{Error, Result};
-use crate::points::{Points, squared_distance};
+use crate::geometry::{SquaredDistance, Tiles, least_of, squared_distance, to_lanes};
+use crate::points::Points;
 use crate::simd::{Isa, Vector, dispatch};
 
 pub(super) struct Walk {

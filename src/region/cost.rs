@@ -3,12 +3,13 @@
 //! Pairs of fixed rows never enter it, so they cannot drown the changes that a search can make.
 
 use crate::criteria::DEFAULT_P;
-use crate::criteria::kernel::{DiscrepancyKernel, GapProduct, Kernel, Reads};
-use crate::criteria::kernel::{SquaredDistance, with_kernel};
+use crate::criteria::kernel::with_kernel;
+use crate::criteria::kernel::{DiscrepancyKernel, GapProduct};
 use crate::error::{Result, ensure};
+use crate::geometry::{Kernel, Reads, SquaredDistance, squared_distance};
 use crate::optimize::problem::Gap;
 use crate::optimize::{Criterion, Objective};
-use crate::points::{Points, squared_distance};
+use crate::points::Points;
 use crate::simd::{Block, Isa, Power, Real, Vector, dispatch};
 
 pub(super) trait Cost {

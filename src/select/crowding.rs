@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use super::columns::{
-    Columns, each, lanes_below, load_tile, padded, push_lanes, store_tile, tile_starts,
-};
 use super::greedy::Greedy;
 use crate::criteria::distance::default_reciprocal_power;
-use crate::criteria::kernel::{GapProduct, Kernel, SquaredDistance};
-use crate::criteria::tiles::{TILE, least_of, sum_of};
+use crate::criteria::kernel::GapProduct;
+use crate::geometry::{
+    Columns, Kernel, SquaredDistance, TILE, each, lanes_below, least_of, load_tile, padded,
+    push_lanes, store_tile, sum_of, tile_starts,
+};
 use crate::points::Points;
 use crate::simd::{Isa, Vector, dispatch, exp2, log2};
 

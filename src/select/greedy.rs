@@ -4,11 +4,10 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::crowding::{Crowd, Sums, log_add};
-use super::distinct::{ensure_columns, first_copies, scaled, too_few_candidates};
 use crate::control::{checkpoint, portion, report, unreported};
-use crate::criteria::distance::safe_scale;
 use crate::criteria::{maxpro, mindist};
 use crate::error::{Result, ensure, ensure_not_negative, ensure_positive};
+use crate::geometry::{first_copies, safe_scale, too_few_candidates};
 use crate::points::Points;
 use crate::simd::dispatch;
 use crate::threads;
@@ -83,7 +82,7 @@ pub fn augment(
     criterion: Greedy,
 ) -> Result<Selection> {
     criterion.validate()?;
-    ensure_columns("candidates", candidates, "the design", design.d())?;
+    candidates.ensure_columns("candidates", "the design", design.d())?;
     let old = design.n();
     let first = first_copies(design.rows().chain(candidates.rows()))?;
     let free: Vec<usize> = (0..candidates.n()).filter(|&i| first[old + i] == old + i).collect();
@@ -91,8 +90,8 @@ pub fn augment(
         return Err(too_few_candidates("n_new", n_new, free.len()));
     }
     let scale = safe_scale(design).min(safe_scale(candidates));
-    let pool = scaled(candidates, scale);
-    let mut crowd = Crowd::new(&scaled(design, scale), old + n_new, criterion, scale);
+    let pool = candidates.scaled(scale);
+    let mut crowd = Crowd::new(&design.scaled(scale), old + n_new, criterion, scale);
     let sums = unreported(|| sums_of(&free, old, |row| crowd.around(pool.row(row), 0..old, None)))?;
     // A sum only grows, so a stale one is a bound, and only the head need be brought up to date.
     let entry = |(&row, sum): (&usize, f64)| Entry { priority: -sum, row, step: 0 };
@@ -139,7 +138,7 @@ pub fn thin(design: &Points, n_remove: usize, criterion: Greedy) -> Result<Selec
     let rule = format_args!("be less than the number of rows of the design ({n})");
     ensure(n_remove < n, "n_remove", rule, n_remove)?;
     let scale = safe_scale(design);
-    let pool = scaled(design, scale);
+    let pool = design.scaled(scale);
     let mut crowd = Crowd::new(&pool, n, criterion, scale);
     let crowding = |crowd: &Crowd, row| crowd.around(pool.row(row), 0..n, Some(row));
     let (mut indices, mut left_out): (Vec<usize>, _) = ((0..n).collect(), Vec::new());
@@ -209,7 +208,7 @@ mod tests {
 
     use super::*;
     use crate::criteria::tests::{seeded, uniform};
-    use crate::points::squared_distance;
+    use crate::geometry::squared_distance;
     use crate::simd::same_at_every_level;
 
     fn term(criterion: Greedy, a: &[f64], b: &[f64]) -> f64 {

@@ -1,16 +1,14 @@
 //! The WSP algorithm.
 
-use super::columns::{Columns, SetBits, lanes_below, store_tile, tile_starts};
-use super::distinct::too_few_candidates;
 use super::greedy::{Greedy, thin};
-use super::leaves::{Boxes, Leaves, fold_gap};
 use crate::control::{portion, report, unreported};
-use crate::criteria::distance::safe_scale;
-use crate::criteria::kernel::SquaredDistance;
-use crate::criteria::tiles::TILE;
 use crate::error::{Result, ensure, ensure_at_least, ensure_not_negative};
-use crate::points::{Points, squared_distance};
-use crate::simd::{Isa, Vector, dispatch};
+use crate::geometry::{
+    KdTree, SetBits, TILE, Visitor, lanes_below, present_lanes, safe_scale, squared_distance,
+    to_lanes, too_few_candidates,
+};
+use crate::points::Points;
+use crate::simd::{Vector, dispatch};
 
 /// The search for the distance that leaves `n` points stops at this relative width.
 const DISTANCE_TOLERANCE: f64 = 1e-4;
@@ -87,10 +85,10 @@ impl<'a> Wsp<'a> {
             Goal::Size(n) => ensure_at_least("n", n, 1)?,
         }
         let scale = safe_scale(self.candidates);
-        let leaves = Leaves::new(self.candidates, scale)?;
-        let start = self.start.unwrap_or_else(|| self.central_row(&leaves, scale));
+        let tree = KdTree::new(self.candidates, scale)?;
+        let start = self.start.unwrap_or_else(|| self.central_row(&tree, scale));
         ensure(start < count, "start", format_args!("be a row from 0 to {}", count - 1), start)?;
-        let walk = Walk::new(&leaves, start);
+        let walk = Walk::new(&tree, start);
         let (indices, min_distance) = match self.goal {
             Goal::MinDistance(distance) => (walk.rows(distance * scale, count)?, distance),
             Goal::Size(n) => {
@@ -106,16 +104,16 @@ impl<'a> Wsp<'a> {
         Ok(WspDesign { points, indices, left_out, min_distance, start })
     }
 
-    fn central_row(&self, leaves: &Leaves, scale: f64) -> usize {
+    fn central_row(&self, tree: &KdTree, scale: f64) -> usize {
         let centre: Vec<f64> = if self.candidates.in_unit_cube() {
             // Around tiny points a nearer centre ranks them alike, and its square stays finite.
             vec![0.5 * scale.min(1e6); self.candidates.d()]
         } else {
-            let (lower, upper) = leaves.points.bounds();
+            let (lower, upper) = tree.points.bounds();
             lower.iter().zip(upper).map(|(low, high)| (low + high) / 2.0).collect()
         };
-        let distances = leaves.points.rows().map(|point| squared_distance(point, &centre));
-        let nearest = distances.zip(&leaves.rows).reduce(|a, b| if b < a { b } else { a });
+        let distances = tree.points.rows().map(|point| squared_distance(point, &centre));
+        let nearest = distances.zip(&tree.rows).reduce(|a, b| if b < a { b } else { a });
         nearest.map_or(0, |(_, &row)| row)
     }
 
@@ -128,40 +126,58 @@ impl<'a> Wsp<'a> {
     }
 }
 
-/// Searches a tree of two levels: groups of leaves, and leaves of points.
 struct Walk<'a> {
-    leaves: &'a Leaves,
-    leaf_boxes: [Columns; 2],
-    group_boxes: [Columns; 2],
+    tree: &'a KdTree,
     first_place: usize,
 }
 
-/// What is left of the candidates during one walk.
-struct Survivors {
-    /// One bit a point, for each leaf.
-    points: Vec<u32>,
-    /// One bit a leaf, for each group.
-    leaves: Vec<u32>,
+/// What is left of the candidates during one walk. A search from a point removes what is close to
+/// it, and finds the nearest survivor.
+struct Survivors<'a> {
+    rows: &'a [usize],
+    /// For each level of the tree and each tile of it, one bit a node that has a survivor.
+    alive: Vec<Vec<u32>>,
     /// The least squared distance that survives.
     limit: f64,
     /// The squared distance, row and place of the nearest survivor so far.
     nearest: (f64, usize, usize),
 }
 
-impl Survivors {
-    /// From this squared distance on, a point is neither removed nor the nearest.
+impl Visitor for Survivors<'_> {
     #[inline(always)]
     fn horizon(&self) -> f64 {
         self.limit.max(self.nearest.0.next_up())
     }
+
+    #[inline(always)]
+    fn wanted<V: Vector<Scalar = f64>>(&self, level: usize, tile: usize) -> u32 {
+        self.alive[level][tile]
+    }
+
+    #[inline(always)]
+    fn visit<V: Vector<Scalar = f64>>(&mut self, leaf: usize, squared: [V; 4]) {
+        let (mut tile, mut dead) = (leaf, lanes_below(squared, self.limit));
+        for level in &mut self.alive {
+            level[tile] &= !dead;
+            if level[tile] != 0 {
+                break;
+            }
+            (tile, dead) = (tile / TILE, 1 << (tile % TILE));
+        }
+        let lanes = to_lanes(squared);
+        for lane in SetBits(self.alive[0][leaf] & lanes_below(squared, self.horizon())) {
+            let place = leaf * TILE + lane;
+            let found = (lanes[lane], self.rows[place], place);
+            if found < self.nearest {
+                self.nearest = found;
+            }
+        }
+    }
 }
 
 impl<'a> Walk<'a> {
-    fn new(leaves: &'a Leaves, start: usize) -> Self {
-        let first_place = leaves.rows.iter().position(|&row| row == start).unwrap_or(0);
-        let tiled = |boxes: &Boxes| [Columns::new(&boxes.lower), Columns::new(&boxes.upper)];
-        let groups = Boxes::around_tiles(&leaves.boxes.lower, &leaves.boxes.upper);
-        Self { leaves, leaf_boxes: tiled(&leaves.boxes), group_boxes: tiled(&groups), first_place }
+    fn new(tree: &'a KdTree, start: usize) -> Self {
+        Self { tree, first_place: tree.rows.iter().position(|&row| row == start).unwrap_or(0) }
     }
 
     /// A distance that leaves at least `n` points, where a slightly larger one leaves fewer.
@@ -170,7 +186,7 @@ impl<'a> Walk<'a> {
         if distinct < n {
             return Err(too_few_candidates("n", n, distinct));
         }
-        let (lower, upper) = self.leaves.points.bounds();
+        let (lower, upper) = self.tree.points.bounds();
         let (mut low, mut high) = (0.0, squared_distance(&lower, &upper).sqrt());
         let mut done = 0.0;
         while high - low > DISTANCE_TOLERANCE * high {
@@ -187,97 +203,32 @@ impl<'a> Walk<'a> {
 
     /// The rows that the walk visits, up to `most` of them.
     fn rows(&self, min_distance: f64, most: usize) -> Result<Vec<usize>> {
-        let n = self.leaves.rows.len();
+        let n = self.tree.rows.len();
+        let all =
+            |size: usize| (0..size.div_ceil(TILE)).map(|tile| present_lanes(tile, size)).collect();
         let mut left = Survivors {
-            points: all_bits(n),
-            leaves: all_bits(n.div_ceil(TILE)),
+            rows: &self.tree.rows,
+            alive: self.tree.level_sizes().map(all).collect(),
             limit: least_square_beyond(min_distance),
-            nearest: (0.0, self.leaves.rows[self.first_place], self.first_place),
+            nearest: (0.0, self.tree.rows[self.first_place], self.first_place),
         };
         let (mut rows, mut done) = (Vec::new(), 0.0);
         while left.nearest.0.is_finite() && rows.len() < most {
             let (_, row, place) = left.nearest;
             rows.push(row);
             if rows.len() % 1024 == 0 {
-                let alive: usize = left.points.iter().map(|bits| bits.count_ones() as usize).sum();
+                let alive: usize =
+                    left.alive[0].iter().map(|bits| bits.count_ones() as usize).sum();
                 done = 1.0 - alive as f64 / n as f64;
             }
             if rows.len() % 8 == 0 {
                 report(done)?;
             }
-            dispatch!(isa => self.step(isa, place, &mut left));
+            left.nearest = (f64::INFINITY, 0, 0);
+            dispatch!(isa => self.tree.search(isa, self.tree.points.row(place), &mut left));
         }
         Ok(rows)
     }
-
-    /// Removes what is close to the point at `place`, and finds the nearest survivor.
-    #[inline(always)]
-    fn step<I: Isa>(&self, isa: I, place: usize, left: &mut Survivors) {
-        let (point, home) = (self.leaves.points.row(place), place / TILE / TILE);
-        left.nearest = (f64::INFINITY, 0, 0);
-        // The closest go first, so that their survivors rule out the rest.
-        self.visit_leaf(isa, point, place / TILE, left);
-        self.visit_group(isa, point, home, left);
-        for tile in 0..self.group_boxes[0].tiles() {
-            let (near, gaps) = gaps_to::<I::F64>(&self.group_boxes, tile, point, left.horizon());
-            for lane in near {
-                let group = tile * TILE + lane;
-                let inhabited = left.leaves.get(group).is_some_and(|&bits| bits != 0);
-                if inhabited && group != home && gaps[lane] < left.horizon() {
-                    self.visit_group(isa, point, group, left);
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn visit_group<I: Isa>(&self, isa: I, point: &[f64], group: usize, left: &mut Survivors) {
-        let (near, gaps) = gaps_to::<I::F64>(&self.leaf_boxes, group, point, left.horizon());
-        for lane in SetBits(near.0 & left.leaves[group]) {
-            if gaps[lane] < left.horizon() {
-                self.visit_leaf(isa, point, group * TILE + lane, left);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn visit_leaf<I: Isa>(&self, _: I, point: &[f64], leaf: usize, left: &mut Survivors) {
-        let squared = self.leaves.columns.meet::<SquaredDistance, I::F64>(point, leaf);
-        left.points[leaf] &= !lanes_below(squared, left.limit);
-        if left.points[leaf] == 0 {
-            left.leaves[leaf / TILE] &= !(1 << (leaf % TILE));
-        }
-        let mut lanes = [0.0; TILE];
-        store_tile(squared, &mut lanes);
-        for lane in SetBits(left.points[leaf] & lanes_below(squared, left.horizon())) {
-            let place = leaf * TILE + lane;
-            let found = (lanes[lane], self.leaves.rows[place], place);
-            if found < left.nearest {
-                left.nearest = found;
-            }
-        }
-    }
-}
-
-/// Which boxes of a tile lie within a squared distance, and the squared distance to each.
-#[inline(always)]
-fn gaps_to<V: Vector<Scalar = f64>>(
-    [lower, upper]: &[Columns; 2],
-    tile: usize,
-    point: &[f64],
-    within: f64,
-) -> (SetBits, [f64; TILE]) {
-    let (mut gaps, mut lanes) = ([V::splat(0.0); 4], [0.0; TILE]);
-    for k in 0..point.len() {
-        gaps =
-            fold_gap(gaps, [V::splat(point[k]); 4], lower.column(tile, k), upper.column(tile, k));
-    }
-    store_tile(gaps, &mut lanes);
-    (SetBits(lanes_below(gaps, within)), lanes)
-}
-
-fn all_bits(count: usize) -> Vec<u32> {
-    tile_starts(count).map(|first| u32::MAX >> (first + TILE).saturating_sub(count)).collect()
 }
 
 /// The least float whose rounded root exceeds `distance`, so that `mindist` agrees to the bit.

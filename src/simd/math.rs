@@ -76,6 +76,12 @@ impl Power {
         self.exponent
     }
 
+    /// The base below which a term of a sum that holds a one no longer counts. Raising smaller
+    /// bases to this floor keeps their terms from going subnormal.
+    pub fn negligible_ratio(self) -> f64 {
+        libm::exp2(-133.0 / self.exponent)
+    }
+
     /// Raises bases that are not negative. Several at once hide the latency of the squarings.
     #[inline(always)]
     pub fn of<V: Vector, const N: usize>(self, bases: [V; N]) -> [V; N] {

@@ -1,11 +1,8 @@
 //! The point with the least sum of `distance^power` to the members of one cell.
 
-use super::cells::RelativePower;
 use crate::control::checkpoint;
-use crate::criteria::kernel::SquaredDistance;
-use crate::criteria::tiles::{TILE, sum_of};
 use crate::error::Result;
-use crate::select::columns::{Columns, each};
+use crate::geometry::{Columns, RelativePower, SquaredDistance, TILE, each, sum_of};
 use crate::simd::{Isa, Vector, dispatch};
 
 /// A member nearer than this share of the cell's squared radius would pin the centre to itself.

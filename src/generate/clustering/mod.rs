@@ -1,27 +1,21 @@
 //! Designs of cluster centres.
-#![allow(clippy::needless_range_loop, reason = "see `select::columns`")]
+#![allow(clippy::needless_range_loop, reason = "see `geometry::lanes`")]
 
-mod cells;
 mod centre;
 mod seeding;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use cells::Cells;
-use cells::ClusterError;
 use centre::{Cell, CentreSearch};
 use seeding::{full_cells, spread_centres};
 
 use crate::control::{portion, report};
-use crate::criteria::distance::safe_scale;
 use crate::error::{Result, ensure, ensure_at_least, ensure_not_negative, ensure_positive};
+use crate::geometry::{Cells, ClusterError, Columns, KdTree, ensure_distinct, safe_scale};
 use crate::history::{History, Step};
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
-use crate::select::columns::Columns;
-use crate::select::distinct::{ensure_columns, ensure_distinct, scaled};
-use crate::select::leaves::Leaves;
 use crate::simd::Vector;
 use crate::threads;
 
@@ -75,7 +69,7 @@ pub struct ClusterDesign {
     pub seed: u64,
 }
 
-/// One search, in the scale of the leaves.
+/// One search, in the scale of the tree.
 struct Descent {
     initial: Points,
     centres: Points,
@@ -166,24 +160,24 @@ impl<'a> Clustering<'a> {
     pub fn run(&self) -> Result<ClusterDesign> {
         self.validate()?;
         let scale = safe_scale(self.candidates).min(self.start.map_or(f64::MAX, safe_scale));
-        let (leaves, seed) = (Leaves::new(self.candidates, scale)?, seed_or_fresh(self.seed));
+        let (tree, seed) = (KdTree::new(self.candidates, scale)?, seed_or_fresh(self.seed));
         let mut runs = threads::map(self.restarts, true, |run| {
             let initial = match self.start {
-                Some(start) if run == 0 => scaled(start, scale),
-                _ => spread_centres(&leaves, self.n, &mut Rng::for_task(seed, run as u64))?,
+                Some(start) if run == 0 => start.scaled(scale),
+                _ => spread_centres(&tree, self.n, &mut Rng::for_task(seed, run as u64))?,
             };
             let share = |run: usize| run as f64 / self.restarts as f64;
-            portion(share(run)..share(run + 1), || self.descend(&leaves, initial, scale))
+            portion(share(run)..share(run + 1), || self.descend(&tree, initial, scale))
         })?;
         runs.sort_by(|a, b| a.error.log().total_cmp(&b.error.log()));
         let restart_values: Vec<f64> =
             runs.iter().map(|run| run.error.value(scale)).collect::<Result<_>>()?;
         let Descent { initial, centres, history, converged, .. } = runs.swap_remove(0);
-        let mut assignments = vec![0; leaves.rows.len()];
-        for (&row, label) in leaves.rows.iter().zip(Cells::new(&leaves, &centres)?.labels) {
+        let mut assignments = vec![0; tree.rows.len()];
+        for (&row, label) in tree.rows.iter().zip(Cells::new(&tree, &centres)?.labels) {
             assignments[row] = label;
         }
-        let [points, initial] = [centres, initial].map(|points| scaled(&points, scale.recip()));
+        let [points, initial] = [centres, initial].map(|points| points.scaled(scale.recip()));
         let value = restart_values[0];
         Ok(ClusterDesign {
             points,
@@ -207,19 +201,19 @@ impl<'a> Clustering<'a> {
         ensure_not_negative("center_tolerance", self.centre.tolerance)?;
         ensure_distinct("n", n, self.candidates)?;
         if let Some(start) = self.start {
-            ensure_columns("start", start, "the candidates", d)?;
+            start.ensure_columns("start", "the candidates", d)?;
             ensure(start.n() == n, "start", format_args!("have n = {n} rows"), start.n())?;
         }
         let bytes = self.restarts as f64 * (4096.0 + 16.0 * (n * d) as f64);
         ensure_fits(format_args!("a record of restarts = {}", self.restarts), bytes)
     }
 
-    fn descend(&self, leaves: &Leaves, initial: Points, scale: f64) -> Result<Descent> {
+    fn descend(&self, tree: &KdTree, initial: Points, scale: f64) -> Result<Descent> {
         let (mut centres, mut history) = (initial.clone(), History::default());
-        let bounds = (leaves.boxes.lower.bounds().0, leaves.boxes.upper.bounds().1);
+        let bounds = tree.points.bounds();
         let (mut previous, mut stretched, mut iteration) = (f64::INFINITY, true, 0);
         loop {
-            let (cells, members) = full_cells(leaves, &mut centres)?;
+            let (cells, members) = full_cells(tree, &mut centres)?;
             let error = cells.error(self.centre.power);
             let value = error.unchecked_value(scale);
             history.record(Step {
@@ -238,13 +232,13 @@ impl<'a> Clustering<'a> {
             (previous, iteration) = (error.log(), iteration + 1);
             stretched = !stalled && iteration < self.iterations;
             report(iteration as f64 / self.iterations as f64)?;
-            let parallel = leaves.points.as_slice().len() > 50_000;
+            let parallel = tree.points.as_slice().len() > 50_000;
             let moved = threads::map(self.n, parallel, |index| {
                 let places = &members[index];
                 let radius =
                     places.iter().fold(0.0, |most, &i| Vector::max(cells.squared[i], most));
                 let cell =
-                    Cell::new(Columns::of_rows(&leaves.points, places), radius, self.centre.power);
+                    Cell::new(Columns::of_rows(&tree.points, places), radius, self.centre.power);
                 self.move_centre(&cell, centres.row(index), stretched.then_some(&bounds))
             })?;
             centres = Points::trusted(moved.concat(), centres.d());

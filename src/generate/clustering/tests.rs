@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::criteria::cluster_error;
 use crate::criteria::tests::{assert_close, seeded, uniform};
-use crate::points::squared_distance;
+use crate::geometry::squared_distance;
 use crate::simd::same_at_every_level;
 
 proptest! {

@@ -1,20 +1,20 @@
 //! Maximum entropy designs.
 
 mod inverse;
-mod spherical;
 #[cfg(test)]
 mod tests;
 
 use self::inverse::Inverse;
-use self::spherical::Spherical;
 use super::strauss::radius;
 use super::uniform_points;
 use crate::control::{portion, report, unreported};
 use crate::error::{Error, Result, ensure_positive};
+use crate::geometry::{Columns, SquaredDistance, TILE, each, padded, store_tile};
 use crate::history::{History, Step};
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
+use crate::simd::{Isa, Vector, dispatch};
 
 /// A smaller factor on the determinant may be no more than rounding.
 const LEAST_GAIN: f64 = 1.0 + 1e-12;
@@ -93,7 +93,7 @@ impl Dmax {
     pub fn run(&self) -> Result<DmaxDesign> {
         let (n, d) = (self.n, self.d);
         Points::ensure_size(n, d, 3 * size_of::<f64>())?;
-        let bytes = Inverse::bytes(n) + 24.0 * (n as f64 + 8.0) * d as f64;
+        let bytes = Inverse::bytes(n) + 24.0 * (n + TILE) as f64 * d as f64;
         ensure_fits(format_args!("a Dmax design of n = {n} by d = {d}"), bytes)?;
         let range = self.correlation_range.unwrap_or_else(|| radius::for_correlation(n, d));
         ensure_positive("correlation_range", range)?;
@@ -126,9 +126,33 @@ impl Dmax {
     }
 }
 
+/// The spherical correlation between a position and every point of a design.
+struct Spherical {
+    columns: Columns,
+    range: f64,
+}
+
+impl Spherical {
+    /// Writes a value for each point, and meaningless ones up to the end of the last tile.
+    fn correlate(&self, position: &[f64], correlations: &mut [f64]) {
+        dispatch!(isa => self.kernel(isa, position, correlations));
+    }
+
+    #[inline(always)]
+    fn kernel<I: Isa>(&self, _: I, position: &[f64], correlations: &mut [f64]) {
+        let (one, half) = (I::F64::splat(1.0), I::F64::splat(0.5));
+        for tile in 0..self.columns.tiles() {
+            let squared = self.columns.meet::<SquaredDistance, I::F64>(position, tile);
+            let ratio = each!(|squared| (squared.sqrt() / I::F64::splat(self.range)).min(one));
+            // 1 - 1.5 r + 0.5 r^3, in a form that is never negative.
+            let values = each!(|ratio| (one - ratio) * (one - ratio) * ratio.mul_add(half, one));
+            store_tile(values, &mut correlations[tile * TILE..]);
+        }
+    }
+}
+
 struct Search {
     points: Points,
-    range: f64,
     model: Spherical,
     inverse: Inverse,
     /// Room for the correlations of a candidate and of its nearest point.
@@ -137,9 +161,10 @@ struct Search {
 
 impl Search {
     fn new(points: Points, range: f64) -> Self {
-        let (model, inverse) = (Spherical::new(&points, range), Inverse::new(points.n()));
-        let scratch = [(); 2].map(|()| vec![0.0; points.n().next_multiple_of(8)]);
-        Self { points, range, model, inverse, scratch }
+        let (model, inverse) =
+            (Spherical { columns: Columns::new(&points), range }, Inverse::new(points.n()));
+        let scratch = [(); 2].map(|()| vec![0.0; padded(points.n())]);
+        Self { points, model, inverse, scratch }
     }
 
     fn best_exchange(&mut self, candidate: &[f64]) -> (usize, f64) {
@@ -165,7 +190,7 @@ impl Search {
                  with correlation_range = {:?}: use a smaller range or fewer points",
                 self.points.n(),
                 self.points.d(),
-                self.range
+                self.model.range
             ))
         })
     }
@@ -189,7 +214,7 @@ impl Search {
             source.learn(kind, rise);
             if taken {
                 self.inverse.exchange(row);
-                self.model.place(row, &candidate);
+                self.model.columns.set(row, &candidate);
                 self.points.as_mut_slice()[row * d..][..d].copy_from_slice(&candidate);
                 value += rise;
                 updates += 1;

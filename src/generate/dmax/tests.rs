@@ -1,5 +1,5 @@
 use super::*;
-use crate::points::squared_distance;
+use crate::geometry::squared_distance;
 use crate::simd::same_at_every_level;
 
 /// By Gaussian elimination of the matrix as the manual defines it.

@@ -7,7 +7,8 @@ use std::f64::consts::LN_2;
 use std::ops::{ControlFlow, Range};
 
 use super::cells::Cells;
-use crate::points::{Points, squared_distance};
+use crate::geometry::squared_distance;
+use crate::points::Points;
 use crate::rng::Rng;
 use crate::simd::{Isa, Power, Vector, log2};
 

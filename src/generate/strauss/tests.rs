@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::points::squared_distance;
+use crate::geometry::squared_distance;
 use crate::rng::Rng;
 use crate::simd::same_at_every_level;
 

@@ -44,7 +44,7 @@ impl Exchange {
     pub(super) fn search(&self, run: &mut Run) -> Result<()> {
         let (first, n, d) = (run.walk.first_free, run.walk.points.n(), run.walk.points.d());
         let pairs = move || (first..n).flat_map(move |a| (a + 1..n).map(move |b| [a, b]));
-        let in_pass = crate::criteria::distance::pair_count(n - first) * d as f64;
+        let in_pass = crate::geometry::pair_count(n - first) * d as f64;
         let most = f64::min(self.iterations as f64, in_pass * self.passes as f64);
         run.begin(0.0);
         let mut tried = 0;

@@ -153,9 +153,10 @@ mod tests {
 
     use super::*;
     use crate::criteria::Discrepancy;
-    use crate::criteria::kernel::{GapProduct, Kernel, with_kernel};
+    use crate::criteria::kernel::{GapProduct, with_kernel};
     use crate::criteria::tests::seeded;
     use crate::generate::lhs::random_lhs;
+    use crate::geometry::Kernel;
     use crate::optimize::energy::{Projection, Repulsion, row_weights};
     use crate::optimize::problem::Problem;
     use crate::optimize::tuned::tour::Tour;

@@ -5,8 +5,8 @@
 
 use super::budget::Meter;
 use crate::control::report;
-use crate::criteria::kernel::Kernel;
 use crate::error::Result;
+use crate::geometry::Kernel;
 use crate::optimize::energy::{Separable, row_weights};
 use crate::optimize::objective::Swap;
 use crate::optimize::walk::Walk;

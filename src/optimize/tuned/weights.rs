@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::criteria::kernel::Kernel;
+use crate::geometry::Kernel;
 use crate::optimize::columns::{Columns, Picked};
 use crate::optimize::energy::Separable;
 use crate::points::Points;

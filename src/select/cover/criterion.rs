@@ -2,10 +2,8 @@
 
 use super::sites::Sites;
 use crate::control::checkpoint;
-use crate::criteria::inverse_sum::negligible_ratio;
-use crate::criteria::tiles::{TILE, sum_of};
 use crate::error::{Error, Result};
-use crate::select::columns::{each, load_tile, store_tile, tile_starts};
+use crate::geometry::{TILE, each, load_tile, store_tile, sum_of, tile_starts};
 use crate::simd::{Isa, Power, Vector, dispatch, exp2, log2};
 use crate::threads;
 
@@ -65,7 +63,7 @@ impl Evaluation {
 #[inline(always)]
 fn soften<I: Isa>(_: I, block: &[f64], lanes: usize, exponent: f64) -> (Vec<f64>, Vec<f64>) {
     let power = Power::new(exponent.abs());
-    let (zero, floor) = (I::F64::splat(0.0), I::F64::splat(negligible_ratio(power)));
+    let (zero, floor) = (I::F64::splat(0.0), I::F64::splat(power.negligible_ratio()));
     let (mut softs, mut nearest) = (vec![0.0; lanes], vec![0.0; lanes]);
     for first in tile_starts(lanes) {
         let (mut least, mut most) = ([I::F64::splat(f64::INFINITY); 4], [zero; 4]);
@@ -95,7 +93,7 @@ fn soften<I: Isa>(_: I, block: &[f64], lanes: usize, exponent: f64) -> (Vec<f64>
 /// The sum of `count * (gauge / largest)^power`.
 #[inline(always)]
 fn relative_sum<I: Isa>(_: I, gauges: &[f64], counts: &[f64], largest: f64, power: Power) -> f64 {
-    let (zero, floor) = (I::F64::splat(0.0), I::F64::splat(negligible_ratio(power)));
+    let (zero, floor) = (I::F64::splat(0.0), I::F64::splat(power.negligible_ratio()));
     let mut sum = zero;
     for first in tile_starts(gauges.len()) {
         let gauge = load_tile::<I::F64>(&gauges[first..]);

@@ -16,9 +16,9 @@ use search::Search;
 pub use search::{CoverRun, CoverSwap};
 use sites::Sites;
 
-use super::distinct::{ensure_columns, too_few_candidates};
 use crate::control::portion;
 use crate::error::{Error, Result, ensure, ensure_at_least, ensure_positive};
+use crate::geometry::too_few_candidates;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
@@ -88,7 +88,7 @@ impl<'a> CoverCriterion<'a> {
                 (rows.resolve("x", candidates)?, None)
             }
             (Rows::Coordinates(points), _) => {
-                ensure_columns("x", points, "the candidates", candidates.d())?;
+                points.ensure_columns("x", "the candidates", candidates.d())?;
                 self.metric.validate("x", points, &self.scale)?;
                 ((candidates.n()..candidates.n() + points.n()).collect(), Some(points))
             }

@@ -3,7 +3,6 @@
 use crate::control::checkpoint;
 use crate::error::{Error, Result, ensure};
 use crate::points::Points;
-use crate::select::distinct::ensure_columns;
 
 /// Coordinates name a candidate within this share of each column's range, which lets them pass
 /// through a text file or 32-bit floats.
@@ -53,7 +52,7 @@ impl Rows<'_> {
                 Ok(indices.to_vec())
             }
             Self::Coordinates(points) => {
-                ensure_columns(argument, points, "the candidates", candidates.d())?;
+                points.ensure_columns(argument, "the candidates", candidates.d())?;
                 let (lower, upper) = candidates.bounds();
                 let tolerance = |(low, high)| MATCH_TOLERANCE * high - MATCH_TOLERANCE * low;
                 let tolerances: Vec<f64> = lower.into_iter().zip(upper).map(tolerance).collect();

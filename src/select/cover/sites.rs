@@ -6,32 +6,15 @@
 use std::ops::Range;
 
 use super::metric::{Metric, ensure_distances, on_sphere};
-use crate::criteria::distance::safe_scale;
-use crate::criteria::kernel::{Kernel, SquaredDistance};
-use crate::criteria::tiles::TILE;
 use crate::error::{Result, ensure};
+use crate::geometry::{
+    Columns, GapSum, Kernel, SquaredDistance, TILE, first_copies, padded, safe_scale, store_tile,
+};
 use crate::points::Points;
-use crate::select::columns::{Columns, padded, store_tile};
-use crate::select::distinct::{first_copies, scaled};
-use crate::simd::{Aligned, Isa, Vector, dispatch};
+use crate::simd::{Aligned, Isa, dispatch};
 
 /// The mean radius that the International Union of Geodesy and Geophysics gives.
 const EARTH_RADIUS_KM: f64 = 6371.0088;
-
-struct GapSum;
-
-impl Kernel for GapSum {
-    const MULTIPLIES: bool = false;
-
-    fn features(&self, _: usize, x: f64) -> [f64; 2] {
-        [x, 0.0]
-    }
-
-    #[inline(always)]
-    fn fold<V: Vector>(pair: V, own: [V; 2], other: [V; 2]) -> V {
-        pair + (own[0] - other[0]).abs()
-    }
-}
 
 pub(super) struct Sites<'a> {
     /// The row that stands for each site.
@@ -63,7 +46,7 @@ impl<'a> Sites<'a> {
         let (points, unit) = match metric {
             Metric::Euclidean | Metric::Manhattan => {
                 let scale = safe_scale(&points);
-                (scaled(&points, scale), scale.recip())
+                (points.scaled(scale), scale.recip())
             }
             Metric::GreatCircle => (on_sphere(&points), 2.0 * EARTH_RADIUS_KM),
             Metric::Matrix(_) | Metric::Function(_) => (points, 1.0),

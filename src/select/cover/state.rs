@@ -10,10 +10,10 @@
 use super::criterion::{Evaluation, Powers, Terms};
 use super::sites::{Sites, Subset};
 use crate::control::checkpoint;
-use crate::criteria::tiles::{TILE, sum_of, to_lanes};
 use crate::error::Result;
-use crate::select::columns::{
-    each, lanes_below, load_tile, padded, push_lanes, store_tile, tile_starts,
+use crate::geometry::{
+    TILE, each, lanes_below, load_tile, padded, present_lanes, push_lanes, store_tile, sum_of,
+    tile_starts, to_lanes,
 };
 use crate::simd::{Aligned, Isa, Vector, dispatch};
 use crate::threads;
@@ -160,7 +160,7 @@ impl<'a> State<'a> {
             let without = each!(|sum, weight| (sum - weight).max(zero));
             store_tile(without, &mut self.without[first..]);
             let margin = each!(|without, peak| without - peak * I::F64::splat(TRUSTED_SHARE));
-            let present = u32::MAX >> (first + TILE).saturating_sub(n);
+            let present = present_lanes(first / TILE, n);
             let stale = lanes_below(margin, 0.0) & present;
 
             let worst = self.terms.of_sum(without, count);

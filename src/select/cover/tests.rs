@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::criteria::tests::{assert_close, seeded, uniform};
-use crate::points::squared_distance;
+use crate::geometry::squared_distance;
 use crate::simd::same_at_every_level;
 
 fn distance(metric: Metric, a: &[f64], b: &[f64]) -> f64 {

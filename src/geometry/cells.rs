@@ -1,24 +1,23 @@
-//! Which centre is nearest to each candidate, and the error that this leaves.
+//! Which centre is nearest to each candidate, and the error that this tree.
 
 use std::ops::Range;
 
+use super::kd_tree::fold_gap;
+use super::lanes::{
+    SetBits, TILE, each, lanes_below, least_of, load_tile, padded, present_lanes, store_tile,
+    sum_of, tile_starts,
+};
+use super::{Columns, KdTree, SquaredDistance};
 use crate::control::checkpoint;
-use crate::criteria::inverse_sum::negligible_ratio;
-use crate::criteria::kernel::SquaredDistance;
-use crate::criteria::tiles::{TILE, least_of, sum_of};
 use crate::error::{Error, Result};
 use crate::points::Points;
-use crate::select::columns::{
-    Columns, SetBits, each, lanes_below, load_tile, padded, store_tile, tile_starts,
-};
-use crate::select::leaves::{Leaves, fold_gap};
 use crate::simd::{Isa, Power, Vector, dispatch};
 use crate::threads;
 
 /// Pairs of a candidate and a centre, times columns, in one task.
 const TASK_WORK: usize = 2_000_000;
 
-/// The Voronoi cells of some centres, by place in the leaves. Ties go to the first centre.
+/// The Voronoi cells of some centres, by place in the tree. Ties go to the first centre.
 pub(crate) struct Cells {
     pub labels: Vec<usize>,
     /// The squared distance to that centre, padded with zeros.
@@ -56,15 +55,15 @@ impl ClusterError {
 }
 
 impl Cells {
-    pub fn new(leaves: &Leaves, centres: &Points) -> Result<Self> {
-        let (count, columns) = (leaves.columns.tiles(), Columns::new(centres));
+    pub fn new(tree: &KdTree, centres: &Points) -> Result<Self> {
+        let (count, columns) = (tree.columns.tiles(), Columns::new(centres));
         let run = 1 + TASK_WORK / (TILE * centres.n() * centres.d());
         let parts = threads::map(count.div_ceil(run), true, |task| {
             checkpoint()?;
             let part = task * run..count.min((task + 1) * run);
-            Ok(dispatch!(isa => assign(isa, leaves, part, centres, &columns)))
+            Ok(dispatch!(isa => assign(isa, tree, part, centres, &columns)))
         })?;
-        let n = leaves.rows.len();
+        let n = tree.rows.len();
         let (mut labels, mut squared) =
             (Vec::with_capacity(padded(n)), Vec::with_capacity(padded(n)));
         for part in parts {
@@ -96,7 +95,7 @@ impl Cells {
 #[inline(always)]
 fn assign<I: Isa>(
     _: I,
-    leaves: &Leaves,
+    tree: &KdTree,
     part: Range<usize>,
     centres: &Points,
     columns: &Columns,
@@ -106,12 +105,12 @@ fn assign<I: Isa>(
         Cells { labels: vec![0; part.len() * TILE], squared: vec![0.0; part.len() * TILE] };
     let mut gaps = vec![[zero; 4]; columns.tiles()];
     for leaf in part.clone() {
-        let (lower, upper) = (leaves.boxes.lower.row(leaf), leaves.boxes.upper.row(leaf));
         let mut reach = infinity;
         for tile in 0..columns.tiles() {
             let (mut near, mut far) = ([zero; 4], [zero; 4]);
-            for k in 0..lower.len() {
-                let (low, high) = (I::F64::splat(lower[k]), I::F64::splat(upper[k]));
+            for k in 0..centres.d() {
+                let [low, high] = tree.extent(leaf, k);
+                let (low, high) = (I::F64::splat(low), I::F64::splat(high));
                 let x = columns.column::<I::F64>(tile, k);
                 near = fold_gap(near, x, [low; 4], [high; 4]);
                 // With the sides exchanged, the gap is that to the far corner.
@@ -121,12 +120,11 @@ fn assign<I: Isa>(
         }
         let (reach, mut least, mut label) = (reach.least().next_up(), [infinity; 4], [zero; 4]);
         for tile in 0..columns.tiles() {
-            let present = u32::MAX >> ((tile + 1) * TILE).saturating_sub(columns.n());
+            let present = present_lanes(tile, columns.n());
             for lane in SetBits(lanes_below(gaps[tile], reach) & present) {
                 let index = tile * TILE + lane;
                 let own = I::F64::splat(index as f64);
-                let found =
-                    leaves.columns.meet::<SquaredDistance, I::F64>(centres.row(index), leaf);
+                let found = tree.columns.meet::<SquaredDistance, I::F64>(centres.row(index), leaf);
                 label = each!(|found, least, label| found.if_less(least, own, label));
                 least = each!(|found, least| found.min(least));
             }
@@ -160,7 +158,7 @@ fn relative_sum<I: Isa>(_: I, squared: &[f64], power: f64) -> (f64, f64) {
 }
 
 /// `(distance / reference distance)^power`, from squared distances.
-pub(super) struct RelativePower {
+pub(crate) struct RelativePower {
     power: Power,
     per_squared: f64,
     floor: f64,
@@ -170,7 +168,7 @@ impl RelativePower {
     pub fn new(power: f64, squared_reference: f64) -> Self {
         let power = Power::new(power / 2.0);
         let per_squared = squared_reference.max(f64::MIN_POSITIVE).recip();
-        Self { power, per_squared, floor: negligible_ratio(power) }
+        Self { power, per_squared, floor: power.negligible_ratio() }
     }
 
     #[inline(always)]

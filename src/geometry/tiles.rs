@@ -1,23 +1,18 @@
-//! Points laid out so that one of them meets 32 others at a time, in memory linear in `n`.
+//! A kernel's value for every pair of points, 32 pairs at a time, in memory linear in `n`.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::kernel::{Kernel, Reads};
+use super::columns::{Columns, Line};
+use super::{Kernel, Reads, TILE};
 use crate::control::report;
 use crate::error::Result;
 use crate::points::Points;
-use crate::simd::{Aligned, Vector, copy_strided, dispatch};
+use crate::simd::{Vector, dispatch};
 use crate::threads;
-
-/// Points in a tile: four vectors, enough to hide the latency of a multiplication.
-pub(crate) const TILE: usize = 32;
 
 /// Below this many coordinate pairs, waking a thread costs more than it saves.
 const PARALLEL_WORK: usize = 3_000_000;
-
-/// One feature of one column of a tile.
-type Line = [f64; TILE];
 
 /// The lines that a column of a tile takes.
 const fn features<K: Kernel>() -> usize {
@@ -25,8 +20,8 @@ const fn features<K: Kernel>() -> usize {
 }
 
 pub(crate) struct Tiles<K> {
-    /// By tile, then column, then feature.
-    values: Aligned<f64>,
+    /// The features of each column, side by side.
+    columns: Columns,
     /// By tile, then column: the [`Kernel::side`] of each lane, for the kernels that have sides.
     sides: Vec<[bool; TILE]>,
     n: usize,
@@ -42,29 +37,20 @@ pub(crate) trait PairSink<V> {
 }
 
 /// Tiles that still hold the coordinates themselves.
-pub(super) struct Coordinates<K>(Tiles<K>);
+pub(crate) struct Coordinates<K>(Tiles<K>);
 
 impl<K: Kernel> Coordinates<K> {
     #[inline(always)]
     pub fn new(points: &Points) -> Self {
-        let (n, d) = (points.n(), points.d());
-        // The padding is harmless in every kernel.
-        let mut values = Aligned::filled(0.5, n.next_multiple_of(TILE) * d * features::<K>());
-        let lines = values.as_chunks_mut::<TILE>().0;
-        for (tile, first) in (0..n).step_by(TILE).enumerate() {
-            for k in 0..d {
-                let line = &mut lines[(tile * d + k) * features::<K>()][..TILE.min(n - first)];
-                copy_strided(&points.as_slice()[first * d + k..], d, line);
-            }
-        }
-        Self(Tiles { values, sides: Vec::new(), n, d, kernel: PhantomData })
+        let (columns, n, d) = (Columns::widened(points, features::<K>()), points.n(), points.d());
+        Self(Tiles { columns, sides: Vec::new(), n, d, kernel: PhantomData })
     }
 
     /// For each tile, how many points it holds, and its columns.
     #[inline(always)]
     pub fn tiles(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = &Line>)> {
         (0..self.0.count()).map(|tile| {
-            (self.0.members(tile).len(), self.0.lines(tile).iter().step_by(features::<K>()))
+            (self.0.members(tile).len(), self.0.columns.lines(tile).iter().step_by(features::<K>()))
         })
     }
 
@@ -74,7 +60,7 @@ impl<K: Kernel> Coordinates<K> {
         if K::READS == Reads::Larger {
             tiles.sides.reserve_exact(tiles.count() * tiles.d);
         }
-        let columns = tiles.values.as_chunks_mut::<TILE>().0.chunks_exact_mut(features::<K>());
+        let columns = tiles.columns.lines_mut().chunks_exact_mut(features::<K>());
         for (column, k) in columns.zip((0..tiles.d).cycle()) {
             let mut sides = [false; TILE];
             for (lane, x) in column[0].into_iter().enumerate() {
@@ -96,12 +82,6 @@ impl<K: Kernel> Coordinates<K> {
 impl<K: Kernel> Tiles<K> {
     pub fn new(kernel: &K, points: &Points) -> Self {
         dispatch!(_isa => Coordinates::new(points).into_tiles(kernel))
-    }
-
-    #[inline(always)]
-    fn lines(&self, tile: usize) -> &[Line] {
-        let count = self.d * features::<K>();
-        &self.values.as_chunks().0[tile * count..][..count]
     }
 
     pub fn n(&self) -> usize {
@@ -139,7 +119,7 @@ impl<K: Kernel> Tiles<K> {
     fn meeting(&self, own: usize, others: usize) -> Meeting<'_, K> {
         let sides =
             if K::READS == Reads::Larger { &self.sides[own * self.d..][..self.d] } else { &[] };
-        let (own, others) = (self.lines(own), self.lines(others));
+        let (own, others) = (self.columns.lines(own), self.columns.lines(others));
         Meeting { own, others, sides, d: self.d, kernel: PhantomData }
     }
 
@@ -221,31 +201,4 @@ fn first_lanes<V: Vector<Scalar = f64>, const PARTS: usize>(
         *vector = lanes.if_less(limit, *vector, V::splat(neutral));
     }
     parts
-}
-
-#[inline(always)]
-pub(crate) fn to_lanes<V: Vector<Scalar = f64>>(parts: [V; 4]) -> [f64; TILE] {
-    let mut lanes = [0.0; TILE];
-    for (part, vector) in parts.into_iter().enumerate() {
-        vector.store(&mut lanes[8 * part..]);
-    }
-    lanes
-}
-
-/// Of two vectors or four.
-#[inline(always)]
-pub(crate) fn sum_of<V: Vector, const PARTS: usize>(parts: [V; PARTS]) -> V {
-    match parts[..] {
-        [a, b, c, d] => (a + b) + (c + d),
-        _ => parts[0] + parts[1],
-    }
-}
-
-/// Of two vectors or four.
-#[inline(always)]
-pub(crate) fn least_of<V: Vector, const PARTS: usize>(parts: [V; PARTS]) -> V {
-    match parts[..] {
-        [a, b, c, d] => a.min(b).min(c.min(d)),
-        _ => parts[0].min(parts[1]),
-    }
 }

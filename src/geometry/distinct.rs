@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{Hash, Hasher};
 
 use crate::control::checkpoint;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::points::Points;
 
 /// A row of finite values, as a key.
@@ -48,19 +48,4 @@ pub(crate) fn ensure_distinct(
 pub(crate) fn too_few_candidates(argument: &'static str, asked: usize, distinct: usize) -> Error {
     let rule = format!("be at most {distinct}, the number of distinct candidates to choose from");
     Error::invalid(argument, rule, asked)
-}
-
-pub(crate) fn ensure_columns(
-    argument: &'static str,
-    points: &Points,
-    other: &str,
-    d: usize,
-) -> Result<()> {
-    let rule = format_args!("have as many columns as {other} ({d})");
-    ensure(points.d() == d, argument, rule, points.d())
-}
-
-/// The points times a power of two, which rounds nothing.
-pub(crate) fn scaled(points: &Points, scale: f64) -> Points {
-    Points::trusted(points.as_slice().iter().map(|x| x * scale).collect(), points.d())
 }

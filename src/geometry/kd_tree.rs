@@ -1,0 +1,177 @@
+//! A k-d tree with 32 branches at each node, so that one pass of vectors measures them all.
+
+use super::lanes::{TILE, each, lanes_below, load_tile, present_lanes, store_tile};
+use super::{Columns, SquaredDistance};
+use crate::control::checkpoint;
+use crate::error::Result;
+use crate::points::Points;
+use crate::simd::{Isa, Vector};
+
+/// Levels of boxes: enough for `32^7` points, which no memory holds.
+const MOST_LEVELS: usize = 6;
+
+/// Points in an order that makes every tile of them compact, and every tile of tiles.
+///
+/// Points are known by their place in that order. They are level 0 of the tree; node `i` of each
+/// higher level is the box around tile `i` of the level below, and those of level 1 are the leaves.
+pub(crate) struct KdTree {
+    /// The original row at each place.
+    pub rows: Vec<usize>,
+    /// The point at each place.
+    pub points: Points,
+    pub columns: Columns,
+    /// The lower and the upper corners, from level 1 up to a level of one tile.
+    boxes: Vec<[Columns; 2]>,
+}
+
+/// What a [`KdTree::search`] is for.
+pub(crate) trait Visitor {
+    /// From this squared distance on, nothing matters. It may fall as the search goes on.
+    fn horizon(&self) -> f64;
+
+    /// Which nodes of a tile of this level may hold a point that matters.
+    fn wanted<V: Vector<Scalar = f64>>(&self, level: usize, tile: usize) -> u32;
+
+    /// Takes the squared distances to the points of a leaf, padding included.
+    fn visit<V: Vector<Scalar = f64>>(&mut self, leaf: usize, squared: [V; 4]);
+}
+
+/// The boxes of one tile that a search has yet to enter, and the squared distance to each.
+#[derive(Clone, Copy, Default)]
+struct Pending {
+    gaps: [f64; TILE],
+    lanes: u32,
+    tile: usize,
+}
+
+impl KdTree {
+    /// Of the points multiplied by `scale`.
+    pub fn new(points: &Points, scale: f64) -> Result<Self> {
+        let mut keyed: Vec<_> = (0..points.n()).map(|row| (0.0, row)).collect();
+        split(points, &mut keyed)?;
+        let rows: Vec<usize> = keyed.into_iter().map(|(_, row)| row).collect();
+        let mut points = points.select(&rows);
+        points.as_mut_slice().iter_mut().for_each(|x| *x *= scale);
+        let columns = Columns::new(&points);
+        let mut boxes = vec![boxes_around([&columns; 2])];
+        while let Some([lower, upper]) = boxes.last().filter(|[lower, _]| lower.tiles() > 1) {
+            boxes.push(boxes_around([lower, upper]));
+        }
+        Ok(Self { rows, points, columns, boxes })
+    }
+
+    /// The number of nodes at each level, from the points up.
+    pub fn level_sizes(&self) -> impl Iterator<Item = usize> {
+        [self.rows.len()].into_iter().chain(self.boxes.iter().map(|[lower, _]| lower.n()))
+    }
+
+    /// The least and the greatest coordinate `k` in a leaf.
+    #[inline(always)]
+    pub fn extent(&self, leaf: usize, k: usize) -> [f64; 2] {
+        let [lower, upper] = &self.boxes[0];
+        [lower.get(leaf, k), upper.get(leaf, k)]
+    }
+
+    /// Shows `visitor` each leaf that it wants within its horizon of `point`, the nearest first.
+    #[inline(always)]
+    pub fn search<I: Isa>(&self, _: I, point: &[f64], visitor: &mut impl Visitor) {
+        let mut stack = [Pending::default(); MOST_LEVELS];
+        // An index into `boxes`, and the tile of it that has just been entered, if any.
+        let (mut depth, mut entered) = (self.boxes.len() - 1, Some(0));
+        while depth < self.boxes.len() {
+            let (pending, horizon) = (&mut stack[depth], visitor.horizon());
+            if let Some(tile) = entered {
+                let ([lower, upper], mut gaps) = (&self.boxes[depth], [I::F64::splat(0.0); 4]);
+                for k in 0..point.len() {
+                    let x = [I::F64::splat(point[k]); 4];
+                    gaps = fold_gap(gaps, x, lower.column(tile, k), upper.column(tile, k));
+                }
+                store_tile(gaps, &mut pending.gaps);
+                pending.lanes =
+                    present_lanes(tile, lower.n()) & visitor.wanted::<I::F64>(depth + 1, tile);
+                pending.tile = tile;
+            }
+            // A near box shrinks the horizon. After that, the order is not worth its cost.
+            match pending.take::<I::F64>(horizon, entered.take().is_some() || horizon.is_infinite())
+            {
+                None => depth += 1,
+                Some(node) if depth > 0 => (depth, entered) = (depth - 1, Some(node)),
+                Some(leaf) => {
+                    visitor.visit(leaf, self.columns.meet::<SquaredDistance, I::F64>(point, leaf))
+                }
+            }
+        }
+    }
+}
+
+impl Pending {
+    /// One of the nodes within `horizon`, which is then no longer pending.
+    #[inline(always)]
+    fn take<V: Vector<Scalar = f64>>(&mut self, horizon: f64, nearest: bool) -> Option<usize> {
+        let gaps = load_tile::<V>(&self.gaps);
+        self.lanes &= lanes_below(gaps, horizon);
+        if self.lanes == 0 {
+            return None;
+        }
+        let mut lane = self.lanes.trailing_zeros() as usize;
+        if nearest {
+            let mut others = self.lanes & lanes_below(gaps, self.gaps[lane]);
+            while others != 0 {
+                lane = others.trailing_zeros() as usize;
+                others &= lanes_below(gaps, self.gaps[lane]);
+            }
+        }
+        self.lanes &= !(1 << lane);
+        Some(self.tile * TILE + lane)
+    }
+}
+
+/// One box around each tile of boxes or points.
+fn boxes_around([lower, upper]: [&Columns; 2]) -> [Columns; 2] {
+    [corners(lower, Vector::min), corners(upper, Vector::max)]
+}
+
+fn corners(columns: &Columns, pick: impl Fn(f64, f64) -> f64) -> Columns {
+    let lines = (0..columns.tiles()).flat_map(|tile| columns.lines(tile));
+    let corners = lines.map(|line| line.iter().fold(line[0], |a, &b| pick(a, b)));
+    Columns::new(&Points::trusted(corners.collect(), columns.lines(0).len()))
+}
+
+/// Takes one more column into the squared distance to a box, rounded as that to a point is.
+#[inline(always)]
+pub(super) fn fold_gap<V: Vector>(squared: [V; 4], x: [V; 4], low: [V; 4], high: [V; 4]) -> [V; 4] {
+    each!(|squared, x, low, high| {
+        let gap = (low - x).max(x - high).max(V::constant(0.0));
+        gap.mul_add(gap, squared)
+    })
+}
+
+/// Halves the rows across their widest column, until each part is one tile.
+fn split(points: &Points, keyed: &mut [(f64, usize)]) -> Result<()> {
+    if keyed.len() <= TILE {
+        // A fixed order, whatever the standard library's selection leaves behind.
+        keyed.sort_unstable_by_key(|&(_, row)| row);
+        return Ok(());
+    }
+    if keyed.len() > 1024 {
+        checkpoint()?;
+    }
+    let mut extent = vec![(f64::INFINITY, f64::NEG_INFINITY); points.d()];
+    for &(_, row) in keyed.iter() {
+        for ((low, high), &x) in extent.iter_mut().zip(points.row(row)) {
+            (*low, *high) = (Vector::min(x, *low), Vector::max(x, *high));
+        }
+    }
+    let width = |k: usize| extent[k].1 - extent[k].0;
+    let widest = (0..points.d()).max_by(|&a, &b| width(a).total_cmp(&width(b))).unwrap_or(0);
+    for (key, row) in keyed.iter_mut() {
+        *key = points[(*row, widest)];
+    }
+    // No cut passes through a node of the level below.
+    let node = TILE.pow((keyed.len() - 1).ilog(TILE));
+    let middle = keyed.len().div_ceil(node) / 2 * node;
+    keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let (left, right) = keyed.split_at_mut(middle);
+    split(points, left)?;
+    split(points, right)
+}

@@ -1,34 +1,41 @@
-"""Spaces from TOML files, and factors from the short text that the command line takes."""
+"""Spaces from files, and factors from the short text that the command line takes."""
 
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spacefilling._common.checks import warn
 from spacefilling._common.text import listed, shown
+from spacefilling._space import ranges
 from spacefilling._space.factors import Integer, Log
 from spacefilling._space.space import Space
-
-if TYPE_CHECKING:
-    from spacefilling._tables.source import Source
+from spacefilling._tables.decoding import decode, find_encoding, unreadable
+from spacefilling._tables.source import Source, load, source_name
+from spacefilling._tables.workbooks import ZIP_START
 
 _MOST_BYTES = 2**20
 _BOUNDED = {"range": lambda low, high: (low, high), "log": Log, "integer": Integer, "int": Integer}
 _FORMS = "20:80, log:1e-4:0.1, int:1:8, norm:10:2 or cg,gmres"
 _TABLES = "{ range = [20, 80] }, or log, integer, levels or distribution in place of range"
+# A line that opens a table, or that sets a key.
+_TOML = re.compile(r"""(?m)^[^\S\n]*+(\[+[^][\n,;]*+\]+[^\S\n]*+(#|$)|(?!sep=)[\w."'-]++\s*+=)""")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 def read_space(source: Source) -> Space:
-    """Read a space from a TOML file of at most 1 MiB. Nothing in it is evaluated.
+    """Read a space from a TOML file or a table of ranges. Nothing in it is evaluated.
 
     Parameters
     ----------
     source : path, "-" or file object
-        An optional list ``constraints`` of text, and then a table ``[factors]``. Each factor is a
-        list of levels, or a table with one of ``range``, ``log``, ``integer`` (each two bounds),
-        ``levels`` or ``distribution`` (a name in ``scipy.stats``, beside its parameters).
+        At most 1 MiB. TOML has an optional list ``constraints`` of text, and then a table
+        ``[factors]``. Each factor is a list of levels, or a table with one of ``range``, ``log``,
+        ``integer`` (each two bounds), ``levels`` or ``distribution`` (a name in ``scipy.stats``,
+        beside its parameters).
+
+        A table of ranges is delimited text or a workbook with the columns name, min and max, with
+        or without a header. A column ``scale`` may say ``log`` or ``integer``.
 
     Returns
     -------
@@ -48,8 +55,6 @@ def read_space(source: Source) -> Space:
     >>> sf.read_space(io.StringIO(text)).names
     ('temp', 'solver', 'load')
     """
-    from spacefilling._tables.source import load, source_name
-
     name = source_name(source)
     notes: list[str] = []
     try:
@@ -64,18 +69,20 @@ def read_space(source: Source) -> Space:
 def _parsed(content: bytes | str, notes: list[str]) -> dict[str, Any]:
     import tomllib
 
-    from spacefilling._tables.decoding import decode
-
     if len(content) > _MOST_BYTES:
         raise ValueError("larger than the limit of 1 MiB for a space")
-    guesses: list[str] = []
-    try:
-        text = content if isinstance(content, str) else decode(content, None, guesses)
-    except ValueError:
-        raise ValueError("this is not UTF-8 text; save the space as TOML in UTF-8") from None
-    if guesses:
-        notes.append("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
-    text = re.sub(r"\r+\n|\r", "\n", text.removeprefix("\ufeff").rstrip("\x1a"))
+    if isinstance(content, bytes) and content.startswith(ZIP_START):
+        return {"factors": ranges.from_workbook(content, notes)}
+    if isinstance(content, bytes):
+        encoding = find_encoding(content, None, [])
+        content = decode(content, encoding)
+        if encoding == "cp1252":
+            notes.append("not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8")
+    text = re.sub(r"\r+\n|\r", "\n", content.removeprefix("\ufeff").rstrip("\x1a"))
+    if re.search(r"(?m)^[^\S\n]*+[^#\s]", text) and not _TOML.search(text):
+        return {"factors": ranges.from_text(text, notes)}
+    if unreadable(re.sub(r"(?m)#[^\"'\n]*+$", "", text)):
+        raise ValueError("this is not UTF-8 text; save the space as TOML in UTF-8")
     try:
         return tomllib.loads(text)
     except RecursionError:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spacefilling._common.text import shown
 
-from .cells import check_text, mask, quote
+from .cells import mask, quote, without_reserved
 from .columns import ArrayColumn, Column
 from .layout import Content
 from .limits import check_size
@@ -62,9 +62,8 @@ def _column(name: str, values: NDArray[Any]) -> Column:
     if kind in ("i", "u", "b") and int(values.max()) < 2**63:
         return ArrayColumn(values.astype(np.int64))
     if kind in ("U", "u"):
-        raw = [quote(str(value)) for value in values.tolist()]
-        check_text("\n".join(raw))
-        column = Column("\n".join(mask(cell, "\t") for cell in raw), "\t")
+        cells = (mask(quote(without_reserved(str(value))), "\t") for value in values.tolist())
+        column = Column("\n".join(cells), "\t")
         column.is_label = True
         return column
     raise FileProblemError(

@@ -6,6 +6,7 @@ import os
 import re
 import stat
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
@@ -51,9 +52,8 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """
     check_output(path)
     name = os.path.expanduser(path)
-    streamed = _descriptor(name) is not None or _is_special(name)
     try:
-        if streamed:
+        if is_stream(name):
             buffer = io.BytesIO()
             yield buffer
             _send(name, buffer.getvalue())
@@ -66,6 +66,11 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if own and error.errno and not isinstance(error, BrokenPipeError):
             raise reworded(error, f"cannot write {printable(name)}") from None
         raise
+
+
+def is_stream(name: str) -> bool:
+    """Tell whether output to `name` is sent somewhere, and replaces nothing."""
+    return _descriptor(name) is not None or _is_special(name)
 
 
 def _descriptor(name: str) -> int | None:
@@ -82,14 +87,22 @@ def _send(name: str, content: bytes) -> None:
     descriptor = _descriptor(name)
     if descriptor == 1:
         sys.stdout.flush()
-    if name == "-" and hasattr(sys.stdout, "buffer"):
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-    elif name == "-":
-        sys.stdout.write(content.decode())
+    if name != "-":
+        with open(name if descriptor is None else os.dup(descriptor), "wb", buffering=0) as file:
+            _write_whole(file, content)
+    elif hasattr(sys.stdout, "buffer"):
+        _write_whole(getattr(sys.stdout.buffer, "raw", sys.stdout.buffer), content)
     else:
-        with open(name if descriptor is None else os.dup(descriptor), "wb") as file:
-            file.write(content)
+        sys.stdout.write(content.decode())
+
+
+def _write_whole(file: BinaryIO, content: bytes) -> None:
+    """Write to a stream without a buffer, which may take only a part, or nothing for now."""
+    rest = memoryview(content)
+    while rest:
+        if not (taken := file.write(rest) or 0):
+            time.sleep(0.001)
+        rest = rest[taken:]
 
 
 @contextmanager

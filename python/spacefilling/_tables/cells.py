@@ -8,22 +8,23 @@ number 1; the `csv` module loses that.
 import re
 import unicodedata
 
-from .decoding import row_at
+from .decoding import MOST_STRAY_CODES, describe_unreadable, row_at
 from .limits import check_size
-from .messages import FileProblemError, option
+from .messages import FileProblemError
 from .numerals import is_number
 
 RESERVED = "\0\1\2\3\4"
 
 
-def check_text(text: str) -> None:
-    """Refuse text with the control codes that stand in for quoted delimiters."""
-    for code in RESERVED:
-        if (position := text.find(code)) >= 0:
-            raise FileProblemError(
-                f"row {row_at(text, position)} holds the control code {code!r}; remove it or, "
-                f"if this is UTF-16 text, set {option('encoding')}"
-            )
+def without_reserved(text: str) -> str:
+    """Mark as unreadable any stray control code of those that stand in for quoted delimiters."""
+    for code in filter(text.__contains__, RESERVED):
+        escaped = chr(0xDC00 + ord(code))
+        if text.count(code) > MOST_STRAY_CODES:
+            row = row_at(text, text.index(code))
+            raise FileProblemError(f"row {row} {describe_unreadable(escaped, '')}")
+        text = text.replace(code, escaped)
+    return text
 
 
 def quoted_pattern(delimiters: str) -> re.Pattern[str]:
@@ -45,6 +46,14 @@ def mask(text: str, delimiter: str) -> str:
     return text
 
 
+def unmask(text: str, delimiter: str) -> str:
+    """Undo `mask`."""
+    if not text.isprintable():
+        for char, code in _masks(delimiter):
+            text = text.replace(code, char)
+    return text
+
+
 def split_lines(text: str, delimiter: str) -> list[str]:
     """Split into one line a row. The delimiter " " stands for any run of spaces and tabs."""
     check_size(rows=max(text.count("\n"), text.count("\r")) - 1)
@@ -60,13 +69,16 @@ def split_lines(text: str, delimiter: str) -> list[str]:
     if "\r" in text:
         # Writing "\r\n" to a Windows text stream doubles the "\r".
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.removesuffix("\x1a")
-    if delimiter == " ":
-        text = text.replace("\t", " ")
-        while "  " in text:
-            text = text.replace("  ", " ")
-        text = text.replace(" \n", "\n").replace("\n ", "\n").strip(" ")
-        check_size(cells=text.count(" "))
+    return text.removesuffix("\x1a").split("\n")
+
+
+def single_spaced(lines: list[str]) -> list[str]:
+    """Leave one space between the cells of aligned lines."""
+    text = "\n".join(lines).replace("\t", " ")
+    while "  " in text:
+        text = text.replace("  ", " ")
+    text = text.replace(" \n", "\n").replace("\n ", "\n").strip(" ")
+    check_size(cells=text.count(" "))
     return text.split("\n")
 
 
@@ -95,10 +107,7 @@ def unquote(raw: str, delimiter: str) -> str:
             raw = raw.replace('""' if doubled else '\\"', '"')
     elif not raw.isascii():
         raw = unicodedata.normalize("NFC", raw)
-    if not raw.isprintable():
-        for char, code in _masks(delimiter):
-            raw = raw.replace(code, char)
-    return raw
+    return unmask(raw, delimiter)
 
 
 def is_formula(text: str) -> bool:

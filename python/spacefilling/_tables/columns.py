@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._core.tables import parse_floats
 from .cells import quotes_mean_text, unguard, unquote
+from .decoding import unreadable
 from .numerals import (
     MISSING,
     POINT,
@@ -54,6 +55,11 @@ class Column:
     def is_quoted(self) -> bool:
         """Whether all cells that are not empty are in quotes."""
         return '"' in self._raw and not re.search(r'\n[^"\n]', "\n" + self._raw)
+
+    def first_unreadable(self) -> tuple[int, str] | None:
+        """Return the position of the first cell with a byte that is not text, and that byte."""
+        found = unreadable(self._raw)
+        return found and (self._raw.count("\n", 0, found.start()), found[0])
 
     def joined(self) -> str:
         """Return the cells without their outer quotes, one to a line."""
@@ -157,32 +163,49 @@ class ArrayColumn(Column):
 
 
 def build_columns(
-    raw: list[str], delimiter: str, decimal: str | None, bare_numbers: list[str]
+    raw: list[str], delimiter: str, decimal: str | None, bare_numbers: list[str], *, typed: bool
 ) -> list[Column]:
-    """Make columns and settle their notation. `bare_numbers` samples the unquoted numbers."""
+    """Make columns and settle their notation. `bare_numbers` samples the unquoted numbers.
+
+    In the `typed` cells of a workbook, an unquoted number is exact: only text has a notation.
+    """
     columns = [Column(text, delimiter) for text in raw]
     bare_points = decimal != "," and any("." in cell for cell in bare_numbers)
     for column in columns:
         if bare_numbers and column.is_quoted:
             column.is_label = quotes_mean_text(column.texts(), delimiter, bare_points)
+    spelled = {
+        column: "\n".join(re.findall(r'(?m)^"(.*)"$', text)) if typed else column.joined()
+        for column, text in zip(columns, raw, strict=True)
+        if not typed or '"' in text
+    }
+    for column, notation in _notations(spelled, delimiter, decimal).items():
+        column.notation = notation
+        if typed and notation.mark == ",":
+            column._raw = re.sub(r"(?m)^(-?[0-9]+)\.(?=[0-9e+-]+$)", r"\1,", column._raw)
+    return columns
+
+
+def _notations(
+    spelled: dict[Column, str], delimiter: str, decimal: str | None
+) -> dict[Column, Notation]:
+    """Return the notation of each column that may not have the plain one."""
     if decimal:
-        for column in columns:
-            column.notation = Notation(decimal, grouped=True)
-        return columns
-    for column in columns:
-        if column.is_label and delimiter != "," and "," in (text := column.joined()):
-            column.notation = evident_notation(text) or POINT
-    values = [column for column in columns if not column.is_label]
-    if not any("," in column.joined() for column in values):
-        return columns
-    evident = [evident_notation(column.joined()) for column in values]
-    marks = {notation.mark for notation in evident if notation}
+        return dict.fromkeys(spelled, Notation(decimal, grouped=True))
+    labels = {
+        column: evident_notation(text) or POINT
+        for column, text in spelled.items()
+        if column.is_label and delimiter != "," and "," in text
+    }
+    values = {column: text for column, text in spelled.items() if not column.is_label}
+    if not any("," in text for text in values.values()):
+        return labels
+    evident = {column: evident_notation(text) for column, text in values.items()}
+    marks = {notation.mark for notation in evident.values() if notation}
     # Where all cells could go both ways, like "1,234" and "1.234", the other columns decide.
     # Those that have the other mark are then reported, not taken for thousands.
     usual = Notation(",") if marks == {","} else POINT
-    for column, notation in zip(values, evident, strict=True):
-        column.notation = notation or usual
-    return columns
+    return labels | {column: notation or usual for column, notation in evident.items()}
 
 
 def _read_plain(text: str, mark: str = ".") -> Reading | None:

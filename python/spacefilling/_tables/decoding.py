@@ -9,10 +9,10 @@ from .messages import FileProblemError, option
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
 _OTHER_FORMATS = {
@@ -28,7 +28,9 @@ _OTHER_FORMATS = {
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
     b"\x1f\x8b": "compressed twice",
 }
-_NAME_IT = f"name its encoding with {option('encoding')}, such as cp1252, cp1251, gbk or cp932"
+_UNREADABLE = re.compile("[\ud800-\udfff]")
+#: More control codes than this are no accident in a text file.
+MOST_STRAY_CODES = 8
 
 
 def check_encoding(encoding: str) -> None:
@@ -41,33 +43,59 @@ def check_encoding(encoding: str) -> None:
         ) from None
 
 
-def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    """Decode by the byte-order mark, else `encoding`, else as UTF-8 or Western Windows text."""
+def find_encoding(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    """Go by the byte-order mark, else `encoding`, else take UTF-8 or Western Windows text."""
     for start, description in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise FileProblemError(f"this is {description}; save the table as CSV or .xlsx")
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(content[:4096])
-    try:
-        return content.decode(known or "utf-8")
-    except UnicodeDecodeError as error:
-        before = content[: error.start].decode(known or "utf-8", "replace")
-    row = row_at(before, len(before))
-    if known:
-        fix = "save it again as UTF-8" if marked else _NAME_IT
-        raise FileProblemError(f"row {row} is not {known} text; {fix}")
-    if b"\0" in content[:4096]:
+    if known := marked or encoding or _unmarked_utf16(content[:4096]):
+        return known
+    if len(re.findall(rb"[\0-\x08\x0e-\x19]", content[:4096])) > MOST_STRAY_CODES:
         raise FileProblemError("this is not a text file; save the table as CSV or .xlsx")
-    text = _western(content) if before.isascii() else None
-    if text is None:
-        raise FileProblemError(f"row {row} is not UTF-8 text; save the file as UTF-8 or {_NAME_IT}")
-    sample = re.split(r"[\r\n,;\t]", text[max(len(before) - 15, 0) : len(before) + 15])
+    text = content.decode("utf-8", "surrogateescape")
+    if not (stray := unreadable(text)) or not _is_western(content, text):
+        return "utf-8"
+    text, at = content.decode("cp1252"), len(text[: stray.start()].encode())
+    sample = re.split(r"[\r\n,;\t]", text[max(at - 15, 0) : at + 15])
     word = next(part for part in sample if not part.isascii())
     notes.append(
-        f"not UTF-8, so read as Windows-1252, which gives {shown(word)} in row {row}; "
+        f"not UTF-8, so read as Windows-1252, which gives {shown(word)} in row {row_at(text, at)}; "
         f"if that is wrong, set {option('encoding')}"
     )
-    return text
+    return "cp1252"
+
+
+def decode(content: bytes, encoding: str) -> str:
+    """Decode. Bytes that do not fit are kept as surrogates, since their column may go unused."""
+    try:
+        return content.decode(encoding, "surrogateescape")
+    except UnicodeDecodeError as error:
+        before = content[: error.start].decode(encoding, "replace")
+    raise FileProblemError(f"row {row_at(before, len(before))} {describe_unreadable('', encoding)}")
+
+
+def unreadable(text: str) -> re.Match[str] | None:
+    """Find the first byte that could not be decoded."""
+    return None if text.isascii() else _UNREADABLE.search(text)
+
+
+def readable(text: str) -> str:
+    """Put the replacement character for each byte that could not be decoded."""
+    return _UNREADABLE.sub("\ufffd", text)
+
+
+def describe_unreadable(found: str, encoding: str) -> str:
+    """Say what is wrong with a row that holds `found`, and what to do."""
+    if "\udc00" <= found < "\udc20":
+        return (
+            f"holds the control code {chr(ord(found) - 0xDC00)!r}; remove it or, if this is "
+            f"UTF-16 text, set {option('encoding')}"
+        )
+    return (
+        f"is not {encoding.upper()} text; save the file as UTF-8 or name its encoding with "
+        f"{option('encoding')}, such as cp1252, cp1251, gbk or cp932"
+    )
 
 
 def row_at(text: str, position: int) -> int:
@@ -84,11 +112,9 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return None
 
 
-def _western(content: bytes) -> str | None:
-    """Decode as Windows-1252, unless the bytes suggest another script or damaged UTF-8."""
-    if re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", content):
-        return None
-    try:
-        return content.decode("cp1252")
-    except UnicodeDecodeError:
-        return None
+def _is_western(content: bytes, as_utf8: str) -> bool:
+    """Tell Windows-1252 from other scripts and from UTF-8 with a stray byte."""
+    if re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]", content):
+        return False
+    beyond_ascii = len(as_utf8) - len(as_utf8.encode("ascii", "ignore"))
+    return 2 * len(_UNREADABLE.findall(as_utf8)) > beyond_ascii

@@ -26,12 +26,12 @@ def parse_delimiter(delimiter: str) -> str:
 
 def find_delimiter(text: str, decimal: str | None) -> str:
     """Judge by the later of the first lines, which are past any title."""
-    sample = re.sub(r"\A(?:#(?: [^\r\n]*+)?[\r\n]++)++", "", text[:_SAMPLE_CHARS], count=1)
+    sample = re.sub(r"\A(?:[#%](?: [^\r\n]*+)?[\r\n]++)++", "", text[:_SAMPLE_CHARS], count=1)
     sample = quoted_pattern(",;\t| ").sub('""', sample)
     lines = [
         line[:10_000]
         for line in re.split(r"[\r\n]+", sample, maxsplit=_SAMPLE_LINES)[:_SAMPLE_LINES]
-        if line.strip() and not line.startswith(("# ", "```"))
+        if line.strip() and not line.startswith(("# ", "% ", "```"))
     ]
     body = lines[len(lines) // 2 :]
 

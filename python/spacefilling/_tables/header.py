@@ -1,23 +1,28 @@
 """Telling the title, the header and the data apart in the first rows."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
 from spacefilling._common.text import shown
 
-from .cells import is_quoted, unquote
+from .cells import is_quoted, mask, unquote
 from .messages import FileProblemError, option
 from .numerals import MISSING, is_near_number, is_number
+from .units import is_units
 
 _SAY_WHICH = "say whether it is a header with --header or --no-header (header= in Python)"
+# What parts aligned names: a wide gap; or any gap that does not lead to a unit or a parameter.
+_GAPS = (r"\s{2,}|\t", r"(?<![@\s])\s++(?![(\[@])(?![^(\[]{0,40}[)\]])")
 
 
 @dataclass
 class Row:
-    """The raw cells of one of the first rows, and its number in the file."""
+    """The raw cells of one of the first rows, its number in the file and its text there."""
 
     number: int
     cells: list[str]
+    text: str = ""
 
     @property
     def filled(self) -> int:
@@ -35,13 +40,34 @@ class Row:
         return self.cells[0].startswith("#") and self.cells[0] not in MISSING
 
 
+def preamble_length(rows: list[Row], delimiter: str) -> int:
+    """Count the rows up to a block of settings, names above numbers, that a header follows."""
+    texts = [[unquote(cell, delimiter) for cell in row.cells[: row.extent]] for row in rows[:40]]
+    first = next((i for i, cells in enumerate(texts) if any(map(is_number, cells[1:]))), 0)
+    if not 0 < first < len(texts) - 2:
+        return 0
+    keys, values, names, data = texts[first - 1 : first + 3]
+    apart = rows[first + 1].number > rows[first].number + 1
+    is_block = len(keys) == len(values) and all(map(is_number, values))
+    is_header = (
+        len(set(names) - MISSING) == len(names) >= len(data)
+        and not any(is_number(name) or is_near_number(name) for name in names)
+        and names != keys
+        and sum(map(is_number, data)) > 1
+    )
+    # Without these signs, the later names may be the messages of a run that failed.
+    is_set_off = apart or first > 2 or len(names) > len(keys)
+    return first + 1 if is_block and is_header and is_set_off else 0
+
+
 class Head:
     """The first rows of a table. Their later half shows what a data row looks like."""
 
     def __init__(self, rows: list[Row], delimiter: str) -> None:
         self.rows = rows
         self.delimiter = delimiter
-        self.body = body = rows[len(rows) // 2 :]
+        later = rows[len(rows) // 2 :]
+        self.body = body = [row for row in later if not row.text.startswith(("# ", "% "))] or later
         lengths = Counter(len(row.cells) for row in body)
         self.width = max(lengths, key=lambda length: (lengths[length], length))
         self.has_bare_numbers = any(is_number(cell) for row in body for cell in row.cells)
@@ -69,6 +95,12 @@ class Head:
             return start, start + 1
         self._check_headerless(start)
         return None, start
+
+    def is_units(self, cells: list[str], *, plainly: bool = False) -> bool:
+        """Tell whether these cells, below the header, are units."""
+        texts = {j: unquote(cell, self.delimiter) for j, cell in enumerate(cells)}
+        numeric = [texts.pop(j) for j in self.numeric if j in texts]
+        return is_units(numeric, list(texts.values()), plainly=plainly)
 
     def _sort(self, row: Row, columns: range | list[int]) -> tuple[list[int], list[int]]:
         """Return the columns in which the row has a number, and those in which it has text."""
@@ -151,18 +183,20 @@ class Head:
         return next(i for i in fullest if self.rows[i].number - i == gap)
 
     def _odd_header(self, start: int, candidates: list[int]) -> int | None:
-        """Accept a commented header, or a line that is meant as one and has the wrong width."""
+        """Accept a commented or aligned header, or one that has the wrong width."""
         if not start:
             return None
         row = self.rows[start - 1]
-        if row.is_comment:
-            cells = [row.cells[0].lstrip("#% "), *row.cells[1:]]
-            if self.delimiter == " " and not cells[0]:
-                del cells[0]
-            if len(cells) != self.width or any(map(is_number, cells)):
-                return None
+        if cells := self._recovered_names(row):
             row.cells = cells
-            return start - 1
+            above = self.rows[max(start - 2, 0)]
+            names = start > 1 and above.is_comment and self._recovered_names(above)
+            if not names or not self.is_units(cells, plainly=True):
+                return start - 1
+            above.cells = names
+            return start - 2
+        if row.is_comment:
+            return None
         adjacent = self.rows[start].number == row.number + 1
         if self.width == 2 and len(row.cells) == 1 and adjacent:
             first = self.rows[start].cells[0]
@@ -170,6 +204,22 @@ class Head:
                 return start - 1
         wrong_width = start - 1 in candidates and adjacent and self.delimiter != " "
         return start - 1 if wrong_width else None
+
+    def _recovered_names(self, row: Row) -> list[str] | None:
+        """Return the names behind a comment mark, or aligned ones with spaces in them."""
+        readings = []
+        if row.is_comment:
+            first = row.cells[0].lstrip("#% ")
+            readings.append([first] * bool(first or self.delimiter != " ") + row.cells[1:])
+        if self.delimiter == " ":
+            text = row.text.lstrip("#% \t").strip()
+            gaps = _GAPS if self.width > 1 or text.endswith((")", "]")) else ()
+            readings += [[mask(name, " ") for name in re.split(gap, text)] for gap in gaps]
+        for cells in readings:
+            if len(cells) == self.width and not any(map(is_number, cells)):
+                # "Model: a.mph" is a setting.
+                return None if cells[0].endswith(":") else cells
+        return None
 
     def _is_frame_header(self, index: int) -> bool:
         """Recognise ",0,1,2", which pandas writes for a frame without names."""

@@ -1,28 +1,28 @@
 """Columns to a matrix of finite numbers: what is left out, and what is refused."""
 
-from __future__ import annotations
-
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common.text import shown
 
+from .columns import Column
+from .layout import Content
 from .messages import option
 from .numerals import MISSING, is_ambiguous, is_number, respell
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from .columns import Column
-    from .layout import Content
-
-_IDENTIFIER = (
-    r"(?i:(.*[ _.-])?id|(run|case|sample|trial|row|point|sim|simulation|experiment|exp|obs)"
-    r"[ _.-]?(id|no|nr|num|number|index|#)?\.?|index|idx|no\.?|nr\.?|#|unnamed: 0)|.*[a-z]I[dD]"
+_RUN = (
+    r"(?i:\[?(run|case|sample|trial|row|point|sim|simulation|experiment|exp|obs|eval)"
+    r"[ _.-]?(id|no|nr|num|number|index|#)?\.?\]?|id|index|idx|no\.?|nr\.?|#|unnamed: 0)"
 )
+_IDENTIFIER = rf"{_RUN}|(?i:.*[ _.-]id)|.*[a-z]I[dD]"
 _SUMMARY = r"(?i)((grand )?totals?|sum|summe|gesamt|somme|mean|average):?"
+
+
+def names_runs(name: str) -> bool:
+    """Tell whether this is a usual name for the column that numbers the runs."""
+    return re.fullmatch(_RUN, name) is not None
 
 
 def reason_to_omit(name: str, column: Column) -> str | None:
@@ -35,7 +35,9 @@ def reason_to_omit(name: str, column: Column) -> str | None:
         whole = numbers[numbers == np.round(numbers)]
         complete = len(whole) == np.count_nonzero(~np.isnan(numbers)) > 0
         is_key = complete and re.fullmatch(_IDENTIFIER, name)
-        return "identifiers" if is_key and len(np.unique(whole)) == len(whole) else None
+        # NetLogo repeats a run's number at each of its steps.
+        is_distinct = name == "[run number]" or len(np.unique(whole)) == len(whole)
+        return "identifiers" if is_key and is_distinct else None
     if reading.is_code:
         return "identifiers" if column.is_label or _is_padded_evenly(column.texts()) else None
     if re.fullmatch(_IDENTIFIER, name):
@@ -62,6 +64,8 @@ def describe_cell(column: Column, index: int) -> str:
         return "the cell is empty; fill it in or delete the row"
     if cell in MISSING:
         return f"{shown(cell)} is a missing value; fill it in or delete the row"
+    if re.fullmatch(r"#[A-Z/0_]+[!?]", cell):
+        return f"{shown(cell)} is not a number but a spreadsheet's error; correct its formula"
     if number := respell(cell, column.notation):
         if np.isfinite(float(number)):
             return f"{shown(cell)} is marked as text; remove the apostrophe before it"

@@ -8,3 +8,7 @@ def option(name: str) -> str:
 
 class FileProblemError(ValueError):
     """A fault in a file's content; `read_table` puts the file's name in front."""
+
+    def __init__(self, problem: object, sheet: str | None = None) -> None:
+        super().__init__(str(problem))
+        self.sheet = sheet

@@ -1,9 +1,52 @@
-"""`read_table`."""
+"""`read_table`: checking the options, and handing the content to the reader of its format."""
 
+import re
 import warnings
+from dataclasses import dataclass, replace
 
-from .source import Source
+from spacefilling._common.text import shown
+
+from .arrays import NPY_START, read_array
+from .cells import split_lines, without_reserved
+from .decoding import check_encoding, decode, describe_unreadable, find_encoding, row_at, unreadable
+from .delimiters import find_delimiter, parse_delimiter
+from .layout import Content, arrange
+from .messages import FileProblemError
+from .source import Source, load, source_name
 from .table import Table
+from .workbooks import ZIP_START, read_sheet
+
+_DECIMALS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
+_TYPES = {"header": (bool,), "sheet": (str, int)}
+
+
+@dataclass
+class Options:
+    """The options of `read_table`, checked."""
+
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    sheet: str | int | None = None
+    skip: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("delimiter", "decimal", "encoding", "header", "sheet"):
+            value, kinds = getattr(self, name), _TYPES.get(name, (str,))
+            if value is not None and not isinstance(value, kinds):
+                allowed = ", ".join(kind.__name__ for kind in kinds)
+                raise TypeError(f"{name} must be {allowed} or None, not {value!r}")
+        if not isinstance(self.skip, int):
+            raise TypeError(f"skip must be an integer, not {self.skip!r}")
+        if self.skip < 0:
+            raise ValueError(f"skip must be 0 or more, not {self.skip}")
+        if self.decimal not in _DECIMALS:
+            raise ValueError(f"decimal must be '.' or ',', not {shown(self.decimal)}")
+        if self.encoding is not None:
+            check_encoding(self.encoding)
+        self.decimal = _DECIMALS[self.decimal]
+        self.delimiter = None if self.delimiter is None else parse_delimiter(self.delimiter)
 
 
 def read_table(
@@ -60,18 +103,79 @@ def read_table(
     >>> table.numeric().tolist()
     [[20.5, 0.01], [61.0, 0.05]]
     """
-    # The parsers load on first use, to keep `import spacefilling` quick.
-    from .formats import read_content
+    options = Options(delimiter, decimal, encoding, header, sheet, skip)
+    table = open_table(source, options, stacklevel=3)
+    table._check_variables()
+    return table
 
-    content, name, notes = read_content(
-        source,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        header=header,
-        sheet=sheet,
-        skip=skip,
-    )
+
+def open_table(source: Source, options: Options | None = None, *, stacklevel: int = 2) -> Table:
+    """Read a table of which only some columns may be used: no column is refused before then."""
+    name = source_name(source)
+    notes: list[str] = []
+    try:
+        content = parse(load(source), options or Options(), notes)
+    except FileProblemError as problem:
+        raise ValueError(f"{_with_sheet(name, problem.sheet)}: {problem}") from None
+    name = _with_sheet(name, content.sheet)
     for note in notes:
-        warnings.warn(f"{name}: {note}", stacklevel=2)
+        warnings.warn(f"{name}: {note}", stacklevel=stacklevel)
     return Table(content, name)
+
+
+def _with_sheet(name: str, sheet: str | None) -> str:
+    return name if sheet is None else f"{name}, sheet {shown(sheet)}"
+
+
+def parse(data: bytes | str, options: Options, notes: list[str]) -> Content:
+    """Return what the unpacked data holds, and add to `notes` what the user should be told."""
+    sheet = encoding = stray = None
+    if isinstance(data, bytes) and data.startswith(ZIP_START):
+        sheet, lines = read_sheet(data, options.sheet)
+        lines, delimiter, skip = lines[options.skip :], "\t", options.skip
+    elif options.sheet is not None:
+        asked = shown(options.sheet)
+        raise FileProblemError(f"sheet {asked} was asked for, but this is no workbook")
+    elif isinstance(data, bytes) and data.startswith(NPY_START):
+        if options.skip or options.header:
+            raise FileProblemError("an array has no title or header; leave out those options")
+        return read_array(data)
+    else:
+        if isinstance(data, bytes):
+            encoding = find_encoding(data, options.encoding, notes)
+            data = decode(data, encoding)
+        data = without_reserved(data)
+        if found := unreadable(data):
+            fault = describe_unreadable(found[0], encoding or "utf-8")
+            stray = f"row {row_at(data, found.start())} {fault}"
+        lines, delimiter, skip = split_text(data, options)
+    del data
+    try:
+        content = arrange(
+            lines,
+            delimiter,
+            decimal=options.decimal,
+            header=options.header,
+            first_row=skip + 1,
+            typed=sheet is not None,
+            notes=notes,
+        )
+    except FileProblemError as problem:
+        # In the wrong encoding, half of a character can pass for a delimiter.
+        raise FileProblemError(f"{problem}; also, {stray}" if stray else problem, sheet) from None
+    return replace(content, encoding=encoding, sheet=sheet)
+
+
+def split_text(text: str, options: Options) -> tuple[list[str], str, int]:
+    """Return the lines, their delimiter and the number of rows passed over."""
+    text, delimiter, skip = text.lstrip("\ufeff"), options.delimiter, options.skip
+    if re.match(r'\s*(?:<\?xml|<!doctype|<html|\{\s*"|\[\s*[\[{])', text[:200], re.IGNORECASE):
+        raise FileProblemError("this is JSON, XML or HTML; save the table as CSV or .xlsx")
+    if declared := re.match(r'"?sep=([,;\t| ])"?[,;\t]*[\r\n]', text):
+        delimiter = delimiter or declared[1]
+        skip = max(skip, 1)
+    if skip:
+        parts = re.split(r"\r\n?|\n", text, maxsplit=min(skip, len(text)))
+        text = parts[skip] if skip < len(parts) else ""
+    delimiter = delimiter or find_delimiter(text, options.decimal)
+    return split_lines(text, delimiter), delimiter, skip

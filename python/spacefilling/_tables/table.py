@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
@@ -11,8 +12,10 @@ import numpy as np
 
 from spacefilling._common.text import counted, listed, printable, shown
 
+from .decoding import describe_unreadable, readable, unreadable
 from .matrix import describe_cell, find_summary_row, reason_to_omit
 from .messages import option
+from .numerals import MISSING, is_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,7 +86,9 @@ class Table:
         return isinstance(name, str) and len(self._matches(name)) == 1
 
     def __getitem__(self, name: str | int) -> NDArray[Any]:
-        return self._values(self._resolve(name))
+        name = self._resolve(name)
+        self._check_readable(name)
+        return self._values(name)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
@@ -130,14 +135,38 @@ class Table:
         Numbers keep their digits, with a point as the decimal mark, and empty cells are "".
         Row names come first, under the name "".
         """
-        content = self._content
-        columns = ({"": content.row_names} if content.row_names else {}) | content.columns
+        columns = self._content.with_row_names
         return {name: np.array(column.cells(), dtype=object) for name, column in columns.items()}
 
     def _locate(self, row: int, column: str | int) -> str:
         """Say where a cell is in the file, for a message. `row` is a position from 0."""
         number = self._content.row_numbers[row]
         return f"{self._source}: row {number}, column {shown(self._resolve(column))}"
+
+    def _check_readable(self, name: str) -> None:
+        """Refuse to use a column that has bytes which could not be decoded."""
+        if fault := self._unreadable(name):
+            raise ValueError(f"{self._source}: in column {shown(readable(name))}, {fault}")
+
+    def _check_variables(self) -> None:
+        """Refuse such bytes in any column that is otherwise numbers."""
+        for name, column in self._content.columns.items():
+            if not self._unreadable(name):
+                continue
+            cells = {re.sub("[\udc00-\udc1f]", "", cell) for cell in column.texts()} - MISSING
+            words = [cell for cell in cells if not is_number(cell)]
+            if len(words) < len(cells) and all(map(unreadable, words)):
+                self._check_readable(name)
+
+    def _unreadable(self, name: str) -> str | None:
+        content = self._content
+        if found := unreadable(name):
+            row, code = content.header_row, found[0]
+        elif first := content.columns[name].first_unreadable():
+            row, code = content.row_numbers[first[0]], first[1]
+        else:
+            return None
+        return f"row {row} {describe_unreadable(code, content.encoding or 'utf-8')}"
 
     def to_pandas(self) -> pd.DataFrame:
         """Return a pandas frame, with any row names as its index."""
@@ -162,8 +191,7 @@ class Table:
 
     def __repr__(self) -> str:
         content = self._content
-        columns = [("", content.row_names)] if content.row_names else []
-        columns += list(content.columns.items())[:_SHOWN_COLUMNS]
+        columns = list(content.with_row_names.items())[: _SHOWN_COLUMNS + bool(content.row_names)]
         grid = [
             [printable(cell if len(cell) <= 24 else cell[:21] + "...") for cell in cells]
             for cells in ([name, *column.preview(_SHOWN_ROWS)] for name, column in columns)
@@ -179,7 +207,11 @@ class Table:
     def _matches(self, name: str) -> list[str]:
         if name in self._content.columns:
             return [name]
-        return [known for known in self.names if _folded(known) == _folded(name)]
+        # A percent sign at the start of the header may have been taken for a comment mark.
+        for spelling in (name, name.removeprefix("%")):
+            if found := [known for known in self.names if _folded(known) == _folded(spelling)]:
+                break
+        return found
 
     def _resolve(self, key: str | int) -> str:
         if isinstance(key, str):
@@ -189,8 +221,10 @@ class Table:
             raise TypeError(f"a column is chosen by name or position, not by {type(key).__name__}")
         elif -len(self.names) <= key < len(self.names):
             return self.names[key]
+        fault = next((self._unreadable(name) for name in self.names if unreadable(name)), None)
+        names = listed(list(map(readable, self.names))) + (f", but {fault}" if fault else "")
         raise UnknownColumnError(
-            f"{self._source}: there is no column {shown(key)}; the columns are {listed(self.names)}"
+            f"{self._source}: there is no column {shown(key)}; the columns are {names}"
         )
 
     def _values(self, name: str, stacklevel: int = 3) -> NDArray[Any]:
@@ -208,7 +242,13 @@ class Table:
     def _all_values(self) -> dict[str, NDArray[Any]]:
         values = {}
         for name in self.names:
-            values[name] = self._values(name, stacklevel=4)
+            column = self._values(name, stacklevel=4)
+            if fault := self._unreadable(name):
+                warnings.warn(f"{self._source}: {fault}", stacklevel=3)
+                column = (
+                    np.array(list(map(readable, column))) if column.dtype.kind in "UO" else column
+                )
+            values[readable(name)] = column
         return values
 
     def _numeric(self, columns: Iterable[str | int] | str | None) -> NDArray[np.float64]:
@@ -222,13 +262,13 @@ class Table:
                 self._refuse_all(omitted)
         else:
             names = self._resolve_all([columns] if isinstance(columns, str) else columns)
-        readings = [self._content.columns[name].reading for name in names]
         matrix = np.empty((len(self), len(names)))
-        for position, reading in enumerate(readings):
-            matrix[:, position] = reading.numbers
+        for position, name in enumerate(names):
+            self._check_readable(name)
+            matrix[:, position] = self._content.columns[name].reading.numbers
         self._check(matrix, names, chosen=columns is not None)
         if omitted:
-            described = [f"{shown(name)} ({reason})" for name, reason in omitted.items()]
+            described = [f"{shown(readable(name))} ({reason})" for name, reason in omitted.items()]
             rest = f" and {len(described) - 12} more" if len(described) > 12 else ""
             warnings.warn(
                 f"{self._source}: left out {', '.join(described[:12])}{rest}; "
@@ -266,8 +306,8 @@ class Table:
             fault = describe_cell(self._content.columns[names[position]], row)
             if row == 0 and bad[0].all() and count == len(names):
                 fault += (
-                    ", or delete the row if it holds units; if it is the header, pass over the "
-                    f"rows above it with {option('skip')}"
+                    ", or put its cells in brackets if they are units; if it is the header, pass "
+                    f"over the rows above it with {option('skip')}"
                 )
             elif not chosen:
                 fault += f", or leave the column out with {option('columns')}"

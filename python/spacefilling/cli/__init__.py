@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -13,6 +14,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from spacefilling._core import __version__
+from spacefilling.cli._options import with_groups
 
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -38,10 +40,17 @@ def _build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for module in pkgutil.iter_modules(__path__):
-        if not module.name.startswith("_"):
-            app.command()(
-                getattr(importlib.import_module(f"{__name__}.{module.name}"), module.name)
-            )
+        if module.name.startswith("_"):
+            continue
+        command = getattr(importlib.import_module(f"{__name__}.{module.name}"), module.name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=module.name)
+        else:
+            app.command()(command)
+    for group in (app, *(each.typer_instance for each in app.registered_groups)):
+        for each in group.registered_commands if group else ():
+            if each.callback is not None:
+                each.callback = with_groups(each.callback)
     return app
 
 
@@ -51,6 +60,10 @@ def _tell(kind: str, message: object) -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Run the command and return its exit status. Every failure is one line on standard error."""
+    for stream in (sys.stdout, sys.stderr):
+        # A console may lack the letters of a column's name.
+        if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
+            stream.reconfigure(errors="backslashreplace")
     command = typer.main.get_command(_build_app())
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -59,7 +72,10 @@ def run(arguments: Sequence[str]) -> int:
                 list(arguments) or ["--help"], "spacefilling", standalone_mode=False
             )
         sys.stdout.flush()
-    except BrokenPipeError:
+    except (BrokenPipeError, SystemExit) as error:
+        # Typer and Rich turn a broken pipe into an exit with status 1.
+        if isinstance(error, SystemExit) and not isinstance(error.__context__, BrokenPipeError):
+            raise
         # The reader has what it wanted, as with `head`; keep Python's own last flush quiet.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE

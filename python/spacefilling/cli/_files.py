@@ -1,20 +1,18 @@
-"""The options of every command that reads a table, named as in the reader's messages.
+"""The options of every command that reads a table, named as in the reader's messages."""
 
-Give each the default None, except ``skip: Skip = 0``, and pass them to `read`.
-"""
-
-from typing import Annotated, Any
+import csv
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Annotated
 
 import typer
 
-from spacefilling._tables import Table, read_table
+from spacefilling._tables import Table, open_table
+from spacefilling._tables.read import Options
 
+from ._options import option
 
-def _reading(*flags: str, metavar: str | None = None, help: str) -> Any:
-    return typer.Option(
-        *flags, metavar=metavar, help=help, show_default=False, rich_help_panel="Reading the file"
-    )
-
+_reading = partial(option, panel="Reading the file")
 
 TableFile = Annotated[
     str,
@@ -53,25 +51,24 @@ Sheet = Annotated[str | None, _reading("--sheet", metavar="NAME", help="The shee
 Skip = Annotated[int, _reading("--skip", metavar="N", help="Rows to pass over at the top.")]
 
 
-def read(
-    file: str,
-    delimiter: str | None,
-    decimal: str | None,
-    encoding: str | None,
-    header: bool | None,
-    sheet: str | None,
-    skip: int,
-) -> Table:
-    """Read a table with the options above, in their order."""
-    return read_table(
-        file,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        header=header,
-        sheet=sheet,
-        skip=skip,
-    )
+@dataclass(frozen=True)
+class Reading:
+    """How to read a file, where its content does not tell."""
+
+    delimiter: Delimiter = None
+    decimal: Decimal = None
+    encoding: Encoding = None
+    header: Header = None
+    sheet: Sheet = None
+    skip: Skip = 0
+
+    def options(self) -> Options:
+        """Return them checked."""
+        return Options(**asdict(self))
+
+    def read(self, file: str) -> Table:
+        """Read a table."""
+        return open_table(file, self.options())
 
 
 def parse_columns(text: str | None) -> list[str] | None:
@@ -84,8 +81,6 @@ def parse_columns(text: str | None) -> list[str] | None:
     """
     if text is None:
         return None
-    import csv
-
     try:
         names = [name.strip() for name in next(csv.reader([text], skipinitialspace=True))]
     except csv.Error:

@@ -1,16 +1,12 @@
-"""Options that the commands which make a design share, and how they write it."""
+"""Declaring options, alone and in groups, and those of the commands that search for a design."""
 
-import sys
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from functools import wraps
 from typing import Annotated, Any
 
 import typer
-
-import spacefilling as sf
-from spacefilling._common.checks import warn
-from spacefilling._common.text import printable, shown
-from spacefilling._tables import check_destination, write_table
-from spacefilling._tables.cells import is_formula
 
 SEARCH = "Optimised designs"
 
@@ -22,11 +18,30 @@ def option(*flags: str, help: str, panel: str | None = None, metavar: str | None
     )
 
 
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn each parameter of a command that is a dataclass into the options that are its fields."""
+    parameters, groups = [], {}
+    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
+        if isinstance(group := parameter.annotation, type) and is_dataclass(group):
+            groups[name] = group
+            parameters += inspect.signature(group, eval_str=True).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def call(**options: Any) -> None:
+        for name, group in groups.items():
+            options[name] = group(*(options.pop(field.name) for field in fields(group)))
+        command(**options)
+
+    named = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    vars(call)["__signature__"] = inspect.Signature(named)
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in named}
+    return call
+
+
 Seed = Annotated[int | None, option(help="Fixes the design. Default: a fresh one.")]
-Output = Annotated[
-    str | None,
-    option("-o", "--output", metavar="FILE", help="A .csv, .tsv or .gz. Default: print CSV."),
-]
+Json = Annotated[bool, option("--json", help="Print JSON.")]
 Criterion = Annotated[
     str | None,
     option(
@@ -35,33 +50,23 @@ Criterion = Annotated[
         panel=SEARCH,
     ),
 ]
-Effort = Annotated[float | None, option(help="Scales the work, from 1e-4 to 1e4.", panel=SEARCH)]
-TimeLimit = Annotated[
-    float | None, option(metavar="SECONDS", help="Spend this time instead.", panel=SEARCH)
-]
-Restarts = Annotated[int | None, option(help="Keep the best of so many searches.", panel=SEARCH)]
 
 
-def check_output(output: str | None) -> None:
-    """Refuse a destination that cannot be written, before any long work."""
-    if output is not None and output != "-":
-        check_destination(output)
+@dataclass(frozen=True)
+class Search:
+    """What a search aims at, and how long it goes on."""
 
+    criterion: Criterion = None
+    effort: Annotated[
+        float | None, option(help="Scales the work, from 1e-4 to 1e4.", panel=SEARCH)
+    ] = None
+    time_limit: Annotated[
+        float | None, option(metavar="SECONDS", help="Spend this time instead.", panel=SEARCH)
+    ] = None
+    restarts: Annotated[
+        int | None, option(help="Keep the best of so many searches.", panel=SEARCH)
+    ] = None
 
-def write_output(output: str | None, columns: Mapping[str, Any], summary: str) -> None:
-    """Write the table, and then one line about it on standard error."""
-    # As bytes, so that standard output gets UTF-8 whatever the locale.
-    write_table("-" if output is None else output, columns)
-    sys.stdout.flush()
-    print(printable(summary), file=sys.stderr)
-
-
-def cells_to_copy(table: sf.Table) -> dict[str, Any]:
-    """Return every column as the file has it, and say what a copy leaves behind."""
-    if table.title:
-        warn(f"the lines above the table ({shown(table.title)}) are not copied")
-    cells = table.cells()
-    texts = (cell for column in cells.values() for cell in column if type(cell) is str)
-    if formula := next(filter(is_formula, texts), None):
-        warn(f"cells such as {shown(formula)} are written after an apostrophe, to stay text")
-    return cells
+    def given(self) -> dict[str, Any]:
+        """Return the options that were set, as arguments of `design`."""
+        return {name: value for name, value in asdict(self).items() if value is not None}

@@ -1,9 +1,9 @@
 """The options that say what the columns are: factors, a space file, or plain bounds."""
 
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
 import numpy as np
-import typer
 
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray, unit_points
@@ -13,13 +13,9 @@ from spacefilling._space.files import parse_factor
 from spacefilling._space.runs import column_names
 
 from ._files import parse_columns
+from ._options import option
 
-
-def _describing(*flags: str, metavar: str, help: str) -> Any:
-    return typer.Option(
-        *flags, metavar=metavar, help=help, show_default=False, rich_help_panel="Factors"
-    )
-
+_describing = partial(option, panel="Factors")
 
 Factors = Annotated[
     list[str] | None,
@@ -32,7 +28,12 @@ Factors = Annotated[
     ),
 ]
 SpaceFile = Annotated[
-    str | None, _describing("--space", metavar="FILE", help="Factors and constraints in TOML.")
+    str | None,
+    _describing(
+        "--space",
+        metavar="FILE",
+        help="Factors and constraints in TOML, or a table of name, min and max.",
+    ),
 ]
 Constraints = Annotated[
     list[str] | None,

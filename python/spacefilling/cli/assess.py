@@ -12,8 +12,8 @@ from spacefilling._common.checks import FloatArray, warn
 from spacefilling._common.text import listed, printable
 from spacefilling._core import region
 
-from . import _files, _spaces
-from ._pictures import check_picture, save_picture
+from . import _files, _options, _spaces
+from ._output import check_picture, save_picture
 
 #: A scan costs about rows times pairs of columns; this much of it takes a second or two.
 _QUICK_WORK = 400_000
@@ -23,7 +23,8 @@ _LEVEL = 0.05
 
 def assess(
     file: _files.TableFile,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    *,
+    as_json: _options.Json = False,
     scan: Annotated[
         bool | None,
         typer.Option(
@@ -40,18 +41,12 @@ def assess(
     space: _spaces.SpaceFile = None,
     bounds: _spaces.Bounds = None,
     columns: _files.Columns = None,
-    delimiter: _files.Delimiter = None,
-    decimal: _files.Decimal = None,
-    encoding: _files.Encoding = None,
-    header: _files.Header = None,
-    sheet: _files.Sheet = None,
-    skip: _files.Skip = 0,
+    reading: _files.Reading,
 ) -> None:
     """Print every criterion of a design, and whether its points line up."""
-    if plot is not None:
-        check_picture(plot)
+    check_picture(plot)
     described = _spaces.described_space(factor, space)
-    table = _files.read(file, delimiter, decimal, encoding, header, sheet, skip)
+    table = reading.read(file)
     if len(table) < 2:
         raise ValueError(f"a design must have at least 2 runs to be judged, got {len(table)}")
     known = _spaces.space_of_table(table, described, bounds, columns)

@@ -11,7 +11,7 @@ from spacefilling._common.text import shown
 from spacefilling._designs.design import Design
 from spacefilling._space.factors import Distribution, Levels, cells, centres
 
-from . import _options, _spaces
+from . import _options, _output, _spaces
 from ._options import option
 
 _GENERATORS = (
@@ -33,21 +33,19 @@ def _other(text: str) -> Any:
 
 
 def design(
+    *,
     n: Annotated[int | None, option("-n", "--runs", help="The number of runs.")] = None,
     d: Annotated[int | None, option("-d", "--dimensions", help="The number of factors.")] = None,
     generator: Annotated[
         str | None, option(metavar="NAME", help=f"{', '.join(_GENERATORS)}. Default: the first.")
     ] = None,
     seed: _options.Seed = None,
-    output: _options.Output = None,
+    output: _output.Output = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
     constraint: _spaces.Constraints = None,
     bounds: _spaces.Bounds = None,
-    criterion: _options.Criterion = None,
-    effort: _options.Effort = None,
-    time_limit: _options.TimeLimit = None,
-    restarts: _options.Restarts = None,
+    search: _options.Search,
     jitter: Annotated[
         bool | None,
         option("--jitter", help="Put points anywhere in their cells.", panel=_options.SEARCH),
@@ -75,9 +73,10 @@ def design(
 ) -> None:
     """Make a design, in the unit cube or for named factors, and write it with a header."""
     options = {name: value for name, value in locals().items() if value is not None}
-    for name in ("generator", "output", "factor", "space", "constraint", "bounds"):
+    for name in ("generator", "output", "factor", "space", "constraint", "bounds", "search"):
         options.pop(name, None)
-    _options.check_output(output)
+    options |= search.given()
+    _output.check_output(output)
     generator = generator or _GENERATORS[0]
     known = _space(_spaces.described_space(factor, space), constraint, bounds, d)
     if known is None:
@@ -93,7 +92,7 @@ def design(
     else:
         result = _generate(generator, options | {"d": known.d}, known)
         columns = known.from_unit(_off_the_tails(known, result))
-    _options.write_output(output, columns, result._summary())
+    _output.write_output(output, columns, result._summary(), made=columns)
 
 
 def _space(

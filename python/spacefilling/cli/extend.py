@@ -1,6 +1,7 @@
 """``spacefilling extend``: add runs to those in a file."""
 
-from typing import Annotated, Any
+import re
+from typing import Annotated
 
 import numpy as np
 
@@ -8,51 +9,45 @@ import spacefilling as sf
 from spacefilling._common.checks import RescaledWarning, warn
 from spacefilling._common.text import listed
 from spacefilling._space.runs import column_names
-from spacefilling._tables.numerals import Numeral
+from spacefilling._tables.append import append_rows
+from spacefilling._tables.matrix import names_runs, reason_to_omit
+from spacefilling._tables.numerals import MISSING
 
-from . import _files, _options, _spaces
+from . import _files, _options, _output, _spaces
+
+_NUMBERED = re.compile(r"(.*[^0-9.]|)([0-9]{1,18})(\.0|[^0-9]*)")
 
 
 def extend(
     file: _files.TableFile,
+    *,
     n: Annotated[int, _options.option("-n", "--runs", help="The number of runs to add.")],
     seed: _options.Seed = None,
-    output: _options.Output = None,
+    output: _output.Output = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
     constraint: _spaces.Constraints = None,
     bounds: _spaces.Bounds = None,
-    criterion: _options.Criterion = None,
-    effort: _options.Effort = None,
-    time_limit: _options.TimeLimit = None,
-    restarts: _options.Restarts = None,
+    search: _options.Search,
     columns: _files.Columns = None,
-    delimiter: _files.Delimiter = None,
-    decimal: _files.Decimal = None,
-    encoding: _files.Encoding = None,
-    header: _files.Header = None,
-    sheet: _files.Sheet = None,
-    skip: _files.Skip = 0,
+    reading: _files.Reading,
 ) -> None:
     """Add runs to a table. Its rows and its other columns are kept."""
-    _options.check_output(output)
+    _output.check_output(output)
     described = _spaces.described_space(factor, space)
-    table = _files.read(file, delimiter, decimal, encoding, header, sheet, skip)
+    table = reading.read(file)
     known = _spaces.space_of_table(table, described, bounds, columns) or _guessed(table, columns)
-    search: dict[str, Any] = {
-        "criterion": criterion,
-        "effort": effort,
-        "time_limit": time_limit,
-        "restarts": restarts,
-    }
-    given = {name: value for name, value in search.items() if value is not None}
-    runs = sf.design(_spaces.constrained(known, constraint), n, existing=table, seed=seed, **given)
-    cells = _options.cells_to_copy(table)
+    known = _spaces.constrained(known, constraint)
+    runs = sf.design(known, n, existing=table, seed=seed, **search.given())
     added = {own: runs[name][-n:].tolist() for name, own in column_names(known, table).items()}
-    if "" in cells:
-        added[""] = _next_row_names(cells[""].tolist(), n)
+    added = _numbering(table, n) | added
+    summary = f"{runs._summary()}; factors {listed(known.names)}"
+    in_place = _output.is_same_file(output, file)
+    if in_place and append_rows(file, added, reading.options()):
+        return _output.summarise(summary)
+    cells = _output.cells_to_copy(table, output, in_place=in_place)
     whole = {name: [*old, *added.get(name, [None] * n)] for name, old in cells.items()}
-    _options.write_output(output, whole, f"{runs._summary()}; factors {listed(known.names)}")
+    _output.write_output(output, whole, summary, made=added, like=table if in_place else None)
 
 
 def _guessed(table: sf.Table, columns: str | None) -> sf.Space:
@@ -73,9 +68,24 @@ def _guessed(table: sf.Table, columns: str | None) -> sf.Space:
     return sf.Space(_spaces.own_ranges(names, values))
 
 
-def _next_row_names(names: list[str], n: int) -> list[str]:
-    """Count on, as R and pandas would: row names must be present and distinct."""
-    numbers = [int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 19]
-    first = max(numbers, default=len(names)) + 1
-    kind = Numeral if isinstance(names[-1], Numeral) else str
-    return [kind(number) for number in range(first, first + n)]
+def _numbering(table: sf.Table, n: int) -> dict[str, list[str]]:
+    """Count on in the row names and in each column that numbers the runs, such as 7 or run_007."""
+    added = {}
+    for name, column in table._content.with_row_names.items():
+        if name and not names_runs(name) and reason_to_omit(name, column) != "identifiers":
+            continue
+        cells = [cell for cell in column.cells() if cell not in MISSING]
+        parts = [part for cell in cells if (part := _NUMBERED.fullmatch(cell))]
+        numbers = [int(part[2]) for part in parts]
+        if name and (len(parts) < len(cells) or len({(part[1], part[3]) for part in parts}) != 1):
+            continue
+        # Other identifiers, such as those of jobs or parts, are not ours to invent.
+        if name and not names_runs(name) and set(np.diff(numbers)) != {1}:
+            continue
+        # Row names must be present and distinct, whatever the old ones look like.
+        first = max(numbers, default=len(cells)) + 1
+        last = parts[-1] if parts else ("", "", "", "")
+        digits = max((len(part[2]) for part in parts if part[2][0] == "0"), default=0)
+        kind = type(cells[-1])
+        added[name] = [kind(f"{last[1]}{k:0{digits}}{last[3]}") for k in range(first, first + n)]
+    return added

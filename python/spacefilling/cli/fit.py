@@ -2,7 +2,6 @@
 
 import json
 import math
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -12,8 +11,8 @@ from spacefilling._common.checks import FloatArray, warn
 from spacefilling._space.factors import Levels, Log
 from spacefilling._space.runs import column_names, read_runs
 
-from . import _files, _spaces
-from ._pictures import check_picture, save_picture
+from . import _files, _options, _spaces
+from ._output import check_picture, save_picture
 
 if TYPE_CHECKING:
     from spacefilling import Space
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
 
 def fit(
     file: _files.TableFile,
+    *,
     response: Annotated[
         str, typer.Option(metavar="NAME", help="The column to predict.", show_default=False)
     ],
@@ -37,32 +37,17 @@ def fit(
     plot: Annotated[
         str | None, typer.Option(metavar="FILE", help="Draw the comparison: .png, .pdf or .svg.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: _options.Json = False,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
     columns: _files.Columns = None,
-    delimiter: _files.Delimiter = None,
-    decimal: _files.Decimal = None,
-    encoding: _files.Encoding = None,
-    header: _files.Header = None,
-    sheet: _files.Sheet = None,
-    skip: _files.Skip = 0,
+    reading: _files.Reading,
 ) -> None:
     """Fit six surrogate models to finished runs, and compare them."""
-    from spacefilling._tables import read_table
     from spacefilling.models import compare
 
-    if plot is not None:
-        check_picture(plot)
-    read = partial(
-        read_table,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        header=header,
-        sheet=sheet,
-        skip=skip,
-    )
+    check_picture(plot)
+    read = reading.read
     described = _spaces.described_space(factor, space)
     table = read(file)
     tables = [table] if test is None else [table, read(test)]

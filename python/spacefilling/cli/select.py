@@ -10,11 +10,12 @@ from spacefilling._common.text import counted, listed, shown
 from spacefilling._designs.design import Design
 from spacefilling._space.factors import Levels
 
-from . import _files, _options, _spaces
+from . import _files, _options, _output, _spaces
 
 
 def select(
     file: _files.TableFile,
+    *,
     n: Annotated[int | None, _options.option("-n", "--runs", help="The rows to pick.")] = None,
     method: Annotated[
         str | None,
@@ -28,23 +29,18 @@ def select(
         _options.option(help="Instead of -n, by wsp: the least distance, in the unit cube."),
     ] = None,
     seed: _options.Seed = None,
-    output: _options.Output = None,
+    output: _output.Output = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
     bounds: _spaces.Bounds = None,
     columns: _files.Columns = None,
-    delimiter: _files.Delimiter = None,
-    decimal: _files.Decimal = None,
-    encoding: _files.Encoding = None,
-    header: _files.Header = None,
-    sheet: _files.Sheet = None,
-    skip: _files.Skip = 0,
+    reading: _files.Reading,
 ) -> None:
     """Pick well-spread rows of a table, and write them whole, in the table's order."""
     method = _checked_method(method, n, min_distance)
-    _options.check_output(output)
+    _output.check_output(output)
     described = _spaces.described_space(factor, space)
-    table = _files.read(file, delimiter, decimal, encoding, header, sheet, skip)
+    table = reading.read(file)
     known = _spaces.space_of_table(table, described, bounds, columns)
     names, points = _spaces.table_in_unit_cube(table, known, columns)
     rows = np.arange(len(table))
@@ -56,9 +52,15 @@ def select(
             warn(f"the constraints rule out {counted(len(table) - len(rows), 'row')}")
     picked = _picked(_labels_apart(known, points)[rows], method, n, min_distance, seed)
     rows = np.sort(rows[picked.indices])
-    cells = {name: column[rows] for name, column in _options.cells_to_copy(table).items()}
-    summary = f"{picked._summary()}; of {counted(len(table), 'row')}, by {listed(names)}"
-    _options.write_output(output, cells, summary)
+    in_place = _output.is_same_file(output, file)
+    cells = _output.cells_to_copy(table, output, in_place=in_place)
+    _output.write_output(
+        output,
+        {name: column[rows] for name, column in cells.items()},
+        f"{picked._summary()}; of {counted(len(table), 'row')}, by {listed(names)}",
+        copied=None if in_place else cells,
+        like=table if in_place else None,
+    )
 
 
 def _labels_apart(space: sf.Space | None, points: FloatArray) -> FloatArray:

@@ -1,7 +1,6 @@
 import json
 import os
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +9,6 @@ import numpy as np
 import pytest
 import spacefilling as sf
 from scipy import stats
-from spacefilling.cli import run
 
 FACTORS = "-f temp=20:80 -f rate=log:1e-4:0.1 -f k=int:1:4 -f solver=cg,lu -f load=norm:10:2"
 SPACE = {
@@ -24,10 +22,9 @@ STUDY = "id;Temp;solver;y;note\n007;20,50;cg;1,25;=1+1\n008;61,25;lu;;\n009;75;c
 
 
 @pytest.fixture
-def shell(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def shell(shell):
     Path("study.csv").write_text(STUDY)
-    return lambda line: (run(shlex.split(line)), *capsys.readouterr())
+    return shell
 
 
 def test_design_extend_and_assess_match_python(shell):

@@ -88,7 +88,7 @@ def test_one_bad_cell_is_located(cell, fault, row, column):
         ("a;b\n1,234;1\n2,345;2", "row 2, column 'a'.*decimals or thousands; set --decimal"),
         ("a;b\n1.234;0,5\n2.345;0,25", "row 2, column 'a'.*decimals or thousands"),
         ("tag,x\nr1,oops\nr2,1\nr3,2", "row 2, column 'x'"),
-        ("a,b\nmm,kg\n1,2\n3,4", "row 2, column 'a'.*units"),
+        ("a,b\nwide,heavy\n1,2\n3,4", "row 2, column 'a'.*units"),
         ("a,b\n1,2\na,b\n3,4", "row 3, column 'a'"),
         ('a,b\n"1",2\n"x",3\n"3",4', "row 3, column 'a'"),
         ("a,b\nx,y\n", "no column holds numbers"),

@@ -2,7 +2,7 @@
 from . import datasets as datasets
 from . import models as models
 from . import plots as plots
-from ._common.checks import RescaledWarning as RescaledWarning
+from ._common.scaling import RescaledWarning as RescaledWarning
 from ._core import __version__ as __version__
 from ._core import vector_level as vector_level
 from ._designs.clustering import ClusterDesign as ClusterDesign

@@ -1,20 +1,21 @@
 """Turns what users pass into what the core takes, or says what is wrong with it.
 
-Types are checked here. Ranges are checked in Rust, so that each rule lives once.
+Types are checked here. A range is checked in Rust if Rust sees the value,
+so that each rule lives once.
 """
 
 from __future__ import annotations
 
+import math
 import numbers
 import operator
 import os
 import sys
 import warnings
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-
-from spacefilling._core import criteria as _native
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -26,10 +27,6 @@ Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
 
 _FLOAT64 = np.dtype(np.float64)
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-
-
-class RescaledWarning(UserWarning):
-    """Points outside the unit cube were rescaled by their column ranges."""
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
@@ -109,42 +106,34 @@ def as_bounds(bounds: Bounds, d: int, name: str = "bounds") -> tuple[list[float]
     return np.broadcast_to(sides[0], d).tolist(), np.broadcast_to(sides[1], d).tolist()
 
 
-def unit_points(
-    x: object, bounds: Bounds | None, rescale: bool = True, name: str = "x"
-) -> FloatArray:
-    """Return the points in the unit cube, by the convention that all criteria share."""
+def finite_points(x: object, name: str = "x") -> FloatArray:
+    """Return points that are fit for arithmetic before the core has seen them."""
     points = as_points(x, name)
-    if bounds is None and (not as_flag(rescale, "rescale") or _native.in_unit_cube(points)):
-        return points
-    if not np.isfinite(points).all():
-        row, column = np.argwhere(~np.isfinite(points))[0]
-        found = str(points[row, column]).replace("nan", "NaN")
-        raise ValueError(f"{name} must be finite, got {found} at row {row}, column {column}")
-    if bounds is not None:
-        return _native.to_unit_cube(points, *as_bounds(bounds, points.shape[1]))
-    points = _native.rescaled(points)
-    warn_of_rescaling()
+    if points.size == 0:
+        raise ValueError(f"{name} must have a row and a column, got an empty array")
+    require_all(np.isfinite(points), points, f"{name} must be finite")
     return points
 
 
-def warn_of_rescaling() -> None:
-    """Say that points were rescaled."""
-    warn(
-        "points lie outside the unit cube, so each column was rescaled by its own range; "
-        "give bounds to set the ranges",
-        RescaledWarning,
-    )
+def require_all(holds: NDArray[np.bool_], points: FloatArray, rule: str) -> None:
+    """Name the first cell for which a rule does not hold."""
+    if not holds.all():
+        row, column = np.argwhere(~holds)[0]
+        found = str(points[row, column]).replace("nan", "NaN")
+        raise ValueError(f"{rule}, got {found} at row {row}, column {column}")
 
 
-def as_count(value: object, name: str, least: int = 1) -> int:
-    """Return an integer that is at least ``least`` and fits the core's index type."""
+def as_count(value: object, name: str, least: int = 1, most: int = sys.maxsize) -> int:
+    """Return an integer from ``least`` to ``most``, by default the core's largest index."""
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, got {value!r:.60}")
     count = operator.index(value)
+    if most < sys.maxsize and not least <= count <= most:
+        raise ValueError(f"{name} must be from {least} to {most}, got {count}")
     if count < least:
         raise ValueError(f"{name} must be at least {least}, got {count}")
-    if count > sys.maxsize:
-        raise ValueError(f"{name} is too large: it must be at most {sys.maxsize}, got {count}")
+    if count > most:
+        raise ValueError(f"{name} is too large: it must be at most {most}, got {count}")
     return count
 
 
@@ -158,6 +147,15 @@ def as_number(value: object, name: str) -> float:
         return float(value)
     except OverflowError:
         raise ValueError(f"{name} must fit a 64-bit float") from None
+
+
+def as_bounded(value: object, name: str, least: float, most: float = math.inf) -> float:
+    """Return a finite number from ``least`` to ``most``."""
+    number = as_number(value, name)
+    if not (math.isfinite(number) and least <= number <= most):
+        rule = f"from {least} to {most}" if most < math.inf else f"finite and at least {least}"
+        raise ValueError(f"{name} must be {rule}, got {value}")
+    return number
 
 
 def as_flag(value: object, name: str) -> bool:
@@ -174,6 +172,14 @@ def as_name(value: object, name: str) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a name, got {value!r:.60}")
     return value
+
+
+def as_choice(value: object, name: str, valid: Collection[str]) -> str:
+    """Return one of the valid names."""
+    choice = as_name(value, name)
+    if choice not in valid:
+        raise ValueError(f"{name} must be one of {', '.join(valid)}, got {choice!r:.60}")
+    return choice
 
 
 def as_seed(seed: Seed) -> int:

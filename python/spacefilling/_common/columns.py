@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 import numpy as np
 
 from spacefilling._common.checks import Bounds, FloatArray, as_bounds, as_count, as_points
+from spacefilling._common.frames import as_frame
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -55,13 +56,9 @@ def names_of(x: object, d: int) -> tuple[str, ...]:
 
 
 def _own_names(x: object) -> tuple[str, ...]:
-    if hasattr(x, "numeric_names"):
-        found = x.numeric_names()
-    else:
-        # `columns` first: a frame shows a column called "names" as an attribute.
-        found = x.columns if hasattr(x, "columns") else getattr(x, "names", ())
     try:
-        return as_names(tuple(found), len(found))
+        found = x.numeric_names() if hasattr(x, "numeric_names") else tuple(as_frame(x) or ())
+        return as_names(found, len(found))
     except (TypeError, ValueError):
         return ()
 

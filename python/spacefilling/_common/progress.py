@@ -53,3 +53,7 @@ class ProgressBar:
             self._bar.stop()
         if self._line:
             print(f"\r{' ' * len(self._line)}\r", end="", flush=True)
+
+
+# The name under which the extension imports this module.
+sys.modules["spacefilling._progress"] = sys.modules[__name__]

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
+from spacefilling._common.stored import part
+
 _Value = TypeVar("_Value")
 
 
+@part
 class FrozenMapping(Mapping[str, _Value]):
     """A read-only mapping that, unlike ``MappingProxyType``, can be pickled."""
 
@@ -32,8 +36,7 @@ class FrozenMapping(Mapping[str, _Value]):
 class Result:
     """Base of the frozen dataclasses that calls return.
 
-    It takes over the arrays that it is given, so pass a copy of any that the user owns. A field
-    added later needs a plain default, which pickles from earlier releases then fall back on.
+    It takes over the arrays that it is given, so pass a copy of any that the user owns.
     """
 
     def __post_init__(self) -> None:
@@ -46,3 +49,14 @@ class Result:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         Result.__post_init__(self)
+
+
+def draw(picture: str, /, *arguments: Any, **options: Any) -> _Value:  # type: ignore[type-var]
+    """Call a function of `plots`: ``"scan.radar"`` is ``radar`` in ``plots/_scan.py``.
+
+    Every ``plot`` method comes through here, so that no result imports the pictures.
+    """
+    module, _, function = picture.partition(".")
+    found = getattr(importlib.import_module(f"spacefilling.plots._{module}"), function)
+    drawn: _Value = found(*arguments, **options)
+    return drawn

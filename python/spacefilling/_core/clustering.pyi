@@ -1,6 +1,6 @@
 from typing import Any
 
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
 
 DEFAULT_POWER: float
 DEFAULT_ITERATIONS: int

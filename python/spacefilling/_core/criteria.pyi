@@ -1,4 +1,4 @@
-from spacefilling._inputs import FloatArray, IndexArray
+from spacefilling._common.checks import FloatArray, IndexArray
 
 DEFAULT_P: float
 

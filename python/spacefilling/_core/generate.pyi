@@ -1,6 +1,6 @@
 from typing import Any, TypeAlias
 
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
 
 _Search: TypeAlias = tuple[FloatArray, FloatArray, dict[str, Any], tuple[float, float, float]]
 

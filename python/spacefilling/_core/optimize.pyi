@@ -1,6 +1,6 @@
 from typing import Any
 
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
 
 ANNEALING_ITERATIONS: int
 ANNEALING_PLATEAU: int

@@ -3,7 +3,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
 
 def arrange(task: object, start: FloatArray) -> tuple[FloatArray, dict[str, Any]]: ...
 def spread(

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from spacefilling._inputs import FloatArray, IndexArray
+from spacefilling._common.checks import FloatArray, IndexArray
 
 DEFAULT_P: float
 DEFAULT_Q: float

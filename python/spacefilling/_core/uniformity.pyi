@@ -1,6 +1,6 @@
 from typing import Any, TypeAlias
 
-from spacefilling._inputs import FloatArray
+from spacefilling._common.checks import FloatArray
 
 _Settings: TypeAlias = tuple[int, str, str | None, int | tuple[list[float], list[float]]]
 

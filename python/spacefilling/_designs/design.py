@@ -8,22 +8,25 @@ from typing import IO, TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from spacefilling import plots
 from spacefilling._common.checks import warn
 from spacefilling._common.columns import Columns, as_names, names_of, numbered, present
-from spacefilling._common.result import Result
+from spacefilling._common.preview import as_html, as_text, preview
+from spacefilling._common.result import Result, draw
+from spacefilling._common.stored import public
+from spacefilling._common.text import listed
 
 if TYPE_CHECKING:
     import os
 
     import pandas as pd
     import polars as pl
-    from numpy.typing import DTypeLike, NDArray
+    from numpy.typing import ArrayLike, DTypeLike, NDArray
 
     from spacefilling._common.checks import Bounds, FloatArray, IndexArray
     from spacefilling._designs.history import History
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Design(Result):
     """The runs to make, and how they were chosen.
@@ -114,10 +117,50 @@ class Design(Result):
         if not isinstance(key, str):
             return self.points[key]
         if key not in self.names:
-            from spacefilling._common.text import listed
-
             raise KeyError(f"there is no factor {key!r:.60}; the factors are {listed(self.names)}")
         return self._column(self.names.index(key))
+
+    def take(self, rows: ArrayLike | slice) -> Design:
+        """Return some of the runs as a design, with their names and units.
+
+        ``design[rows]`` gives bare points instead, which for a design in a space are in the unit
+        cube.
+
+        Parameters
+        ----------
+        rows : array_like of int or bool, or slice
+            Row numbers, or whether to take each run.
+
+        Returns
+        -------
+        Design
+            Its ``indices`` are the rows taken. It has no ``value`` or ``seed``.
+
+        Examples
+        --------
+        >>> import spacefilling as sf
+        >>> runs = sf.design({"temp": (20, 80)}, 4)
+        >>> sorted(runs.take(runs["temp"] > 50)["temp"].tolist())
+        [57.5, 72.5]
+        """
+        try:
+            indices = np.atleast_1d(
+                np.arange(self.n)[rows if isinstance(rows, slice) else np.asarray(rows)]
+            )
+        except IndexError:
+            indices = np.empty(0, np.intp)
+        if indices.ndim != 1 or not len(indices):
+            raise ValueError(
+                f"rows must pick at least one run, by numbers below {self.n} or by {self.n} "
+                f"booleans, got {rows!r:.60}"
+            )
+        fields = columns_of_rows(self, self.d, indices)
+        return self._subset(
+            points=self.points[indices], generator="take", indices=indices, **fields
+        )
+
+    def _subset(self, **fields: Any) -> Design:
+        return Design(**fields)
 
     def to_dict(
         self,
@@ -226,7 +269,7 @@ class Design(Result):
     # Type checkers let a subclass replace exactly this signature with options of its own.
     def plot(self, *args: Any, **options: Any) -> Any:
         """Draw the runs, as a scatter plot or a pair plot; see :func:`plots.design`."""
-        return plots.design(self, *args, **options)
+        return draw("points.design", self, *args, **options)
 
     def _summary(self) -> str:
         facts = [f"{self.n} x {self.d} from {self.generator}"]
@@ -237,13 +280,9 @@ class Design(Result):
         return f"Design: {', '.join(facts)}"
 
     def __repr__(self) -> str:
-        from spacefilling._common.preview import as_text, preview
-
         return as_text(self._summary(), preview(self.names, self._column, self.n))
 
     def _repr_html_(self) -> str:
-        from spacefilling._common.preview import as_html, preview
-
         return as_html(self._summary(), preview(self.names, self._column, self.n))
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling import plots
-from spacefilling._common.result import Result
+from spacefilling._common.result import Result, draw
+from spacefilling._common.stored import public
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from spacefilling._common.checks import FloatArray
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class History(Result):
     """The trace of a search: its first step, its last, and at most 4096 in all, evenly spaced.
@@ -43,7 +44,7 @@ class History(Result):
 
     def plot(self, quantity: str = "value", **options: Any) -> Axes:
         """Draw the value, temperature or acceptance by move; see :func:`plots.history`."""
-        return plots.history(self, quantity, **options)
+        return draw("history.history", self, quantity, **options)
 
     def __len__(self) -> int:
         return len(self.iteration)

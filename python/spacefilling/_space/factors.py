@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray, as_number
+from spacefilling._common.stored import part, public
 from spacefilling._common.text import listed
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ def stretched(unit: FloatArray, low: float | FloatArray, high: float | FloatArra
     return np.where(unit == 1, high, np.minimum(low + unit * (high - low), high))
 
 
+@part
 class Factor(ABC):
     """What designs need to know of a factor."""
 
@@ -107,6 +109,7 @@ class Range(Bounded):
         return (self._within(values) - self.low) / (self.high - self.low)
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Log(Bounded):
     """A continuous factor whose runs are spread evenly over its orders of magnitude.
@@ -142,6 +145,7 @@ class Log(Bounded):
         return unit
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Integer(Factor):
     """A factor that takes the whole numbers from ``low`` to ``high``, both included.

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from spacefilling._common.stored import part
 from spacefilling._common.text import listed
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class LazyColumns(Mapping[str, "NDArray[Any]"]):
         return len(self._names)
 
 
+@part
 class Predicate:
     """A user's function, which a pickle keeps if it can and otherwise remembers by name."""
 

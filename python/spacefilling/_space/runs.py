@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from spacefilling._common.checks import FloatArray
 from spacefilling._common.columns import Columns, numbered
-from spacefilling._common.frames import is_design
+from spacefilling._common.frames import as_frame, is_design
 from spacefilling._common.text import counted, listed, shown
 from spacefilling._core.criteria import in_unit_cube
 from spacefilling._space.factors import Bounded, Distribution, Factor
@@ -20,7 +20,17 @@ from spacefilling._tables import Table, read_table
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from spacefilling._space.space import Space
+
+class _Space(Protocol):
+    """What is needed here of a `Space`, which itself reads runs."""
+
+    @property
+    def factors(self) -> Mapping[str, Factor]: ...
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def d(self) -> int: ...
+    def from_unit(self, points: FloatArray) -> Columns: ...
 
 
 @dataclass(frozen=True)
@@ -31,7 +41,7 @@ class Runs:
     points: FloatArray
 
 
-def read_runs(space: Space, source: Any, argument: str) -> Runs:
+def read_runs(space: _Space, source: Any, argument: str) -> Runs:
     """Return the runs of ``source``. Its other columns, such as responses, are passed over."""
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         source = read_table(source)
@@ -64,7 +74,7 @@ def read_runs(space: Space, source: Any, argument: str) -> Runs:
     return Runs(columns, np.column_stack(places))
 
 
-def column_names(space: Space, table: Table) -> dict[str, str]:
+def column_names(space: _Space, table: Table) -> dict[str, str]:
     """Return the table's name for each factor. A table without a header goes by position."""
     if table.names == numbered("x", space.d) and not any(name in table for name in space.names):
         return dict(zip(space.names, table.names, strict=True))
@@ -80,7 +90,7 @@ def _keeps_digits(factor: Factor) -> bool:
     )
 
 
-def _from_table(space: Space, table: Table, names: dict[str, str]) -> Columns:
+def _from_table(space: _Space, table: Table, names: dict[str, str]) -> Columns:
     numeric = [name for name, factor in space.factors.items() if factor._is_numeric]
     matrix = table.numeric([names[name] for name in numeric]) if numeric else np.empty((0, 0))
     given: Columns = dict(zip(numeric, matrix.T, strict=True))
@@ -88,17 +98,15 @@ def _from_table(space: Space, table: Table, names: dict[str, str]) -> Columns:
     return given | {name: cells[names[name]] for name in space.names if name not in given}
 
 
-def _from_memory(space: Space, source: Any, argument: str) -> Columns:
+def _from_memory(space: _Space, source: Any, argument: str) -> Columns:
     if is_design(source):
         is_unit = not hasattr(source, "space") and in_unit_cube(source.points)
         if is_unit and (source.names == numbered("x", space.d)):
             return space.from_unit(source.points)
-        source = source.to_dict()
-    elif isinstance(source, list | tuple) and source and isinstance(source[0], Mapping):
-        source = {name: [row.get(name) for row in source] for name in source[0]}
-    names = _names_of(source)
-    if names is None:
+    frame = as_frame(source, argument)
+    if frame is None:
         return _from_rows(space, source, argument)
+    names = list(frame)
     keys: list[Any] = list(space.names)
     if names in (list(numbered("x", space.d)), list(range(space.d))) and not {*keys} & {*names}:
         keys = names
@@ -107,31 +115,14 @@ def _from_memory(space: Space, source: Any, argument: str) -> Columns:
             f"{argument} must have a column for each factor, but lacks {listed(missing)}; "
             f"its columns are {listed(names)}"
         )
-    columns = [_as_column(source[key]) for key in keys]
+    columns = [frame[key] for key in keys]
     if any(column.shape != (columns[0].size,) for column in columns):
         shapes = ", ".join(str(column.shape) for column in columns[:12])
         raise ValueError(f"{argument} must have one column of one length a factor, got {shapes}")
     return dict(zip(space.names, columns, strict=True))
 
 
-def _names_of(source: Any) -> list[Any] | None:
-    if isinstance(source, Mapping):
-        return list(source)
-    if isinstance(source, np.ndarray):
-        return list(source.dtype.names) if source.dtype.names else None
-    names = getattr(source, "column_names", None) if not hasattr(source, "iloc") else None
-    names = getattr(source, "columns", None) if names is None else names
-    return None if names is None else list(names)
-
-
-def _as_column(values: Any) -> NDArray[Any]:
-    # NumPy would turn a list of numbers and labels into text.
-    if isinstance(values, list | tuple):
-        return np.fromiter(values, dtype=object, count=len(values))
-    return np.asarray(values)
-
-
-def _from_rows(space: Space, source: Any, argument: str) -> Columns:
+def _from_rows(space: _Space, source: Any, argument: str) -> Columns:
     rows = np.asarray(source, dtype=None if isinstance(source, np.ndarray) else object)
     if rows.ndim == 0:
         raise TypeError(

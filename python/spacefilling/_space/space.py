@@ -11,10 +11,12 @@ import numpy as np
 from spacefilling._common.checks import FloatArray, as_points
 from spacefilling._common.columns import Columns, as_names
 from spacefilling._common.result import FrozenMapping
+from spacefilling._common.stored import public
 from spacefilling._common.text import counted, printable
 from spacefilling._space.factors import ROUNDING, Factor, as_factor
 from spacefilling._space.linear import Linear, parse_linear
 from spacefilling._space.predicate import Function, LazyColumns, Mask, Predicate
+from spacefilling._space.runs import read_runs
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 _TOLERANCE = 1e-9
 
 
+@public
 class Space:
     """Named factors in their own units, and the constraints between them.
 
@@ -120,8 +123,6 @@ class Space:
         >>> space.to_unit({"temp": [35, 80], "solver": ["gmres", "cg"]}).tolist()
         [[0.25, 0.75], [1.0, 0.25]]
         """
-        from spacefilling._space.runs import read_runs
-
         return read_runs(self, runs, "runs").points
 
     def allows(self, runs: Any) -> Mask:
@@ -136,8 +137,6 @@ class Space:
         >>> space.allows([[0.2, 0.3], [0.9, 0.9]]).tolist()
         [True, False]
         """
-        from spacefilling._space.runs import read_runs
-
         return self._allows(read_runs(self, runs, "runs").columns)
 
     def _kinds(self) -> list[tuple[int, bool]]:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spacefilling._common.stored import part
+
 from .._core.tables import parse_floats
 from .cells import quotes_mean_text, unguard, unquote
 from .decoding import unreadable
@@ -27,6 +29,7 @@ _EXACT_INTEGERS = 2**53
 _PADDED_CHARS = 50_000_000
 
 
+@part
 @dataclass(frozen=True)
 class Reading:
     """The cells as numbers: NaN where they are missing or text."""
@@ -36,6 +39,7 @@ class Reading:
     is_code: bool = False
 
 
+@part
 class Column:
     """Cells kept as one string, a raw cell to a line, and parsed on first use."""
 

@@ -7,6 +7,7 @@ from itertools import compress, repeat, takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from spacefilling._common.stored import part
 from spacefilling._common.text import counted, shown
 
 from .._core.tables import transpose
@@ -21,6 +22,7 @@ _HEAD_ROWS = 200
 _BLOCK_CELLS = 100_000
 
 
+@part
 @dataclass(frozen=True)
 class Content:
     """What a file holds, whatever its format."""

@@ -6,6 +6,8 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
+from spacefilling._common.stored import part
+
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NULL", "null"})
 # No number starts with these letters; "inf" and "nan" start with the others.
 WORD_STARTS = frozenset("abcdefghjklmopqrstuvwxyzABCDEFGHJKLMOPQRSTUVWXYZ")
@@ -15,12 +17,14 @@ _EITHER_WAY = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _TYPOGRAPHY = str.maketrans("\u2212\u2013", "--")
 
 
+@part
 class Numeral(str):
     """A number with the digits that its file gave it; `write_table` leaves it as it is."""
 
     __slots__ = ()
 
 
+@part
 class Notation(NamedTuple):
     """A column's decimal mark, and whether the other mark may separate thousands."""
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spacefilling._common.stored import public
 from spacefilling._common.text import counted, listed, printable, shown
 
 from .decoding import describe_unreadable, readable, unreadable
@@ -35,6 +36,7 @@ class UnknownColumnError(KeyError, ValueError):
         return str(self.args[0])
 
 
+@public
 class Table:
     r"""Named columns read from a file by `read_table`.
 

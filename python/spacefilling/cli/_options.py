@@ -20,7 +20,8 @@ def option(*flags: str, help: str, panel: str | None = None, metavar: str | None
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Turn each parameter of a command that is a dataclass into the options that are its fields."""
-    parameters, groups = [], {}
+    parameters: list[inspect.Parameter] = []
+    groups = {}
     for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
         if isinstance(group := parameter.annotation, type) and is_dataclass(group):
             groups[name] = group

@@ -6,7 +6,8 @@ from typing import Annotated
 import numpy as np
 
 import spacefilling as sf
-from spacefilling._common.checks import FloatArray, unit_points
+from spacefilling._common.checks import FloatArray
+from spacefilling._common.scaling import unit_points
 from spacefilling._common.text import shown
 from spacefilling._space.factors import Levels, Range, cells
 from spacefilling._space.files import parse_factor

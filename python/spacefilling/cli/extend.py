@@ -6,7 +6,8 @@ from typing import Annotated
 import numpy as np
 
 import spacefilling as sf
-from spacefilling._common.checks import RescaledWarning, warn
+from spacefilling._common.checks import warn
+from spacefilling._common.scaling import RescaledWarning
 from spacefilling._common.text import listed
 from spacefilling._space.runs import column_names
 from spacefilling._tables.append import append_rows

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from spacefilling._common.checks import FloatArray, as_flag
 from spacefilling._common.result import Result
+from spacefilling._common.stored import public
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -24,6 +25,7 @@ _RESPONSE = "keff"
 _TIMEOUT_SECONDS = 20
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset(Result):
     """Training and test runs of a simulator.

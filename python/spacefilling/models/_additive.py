@@ -6,11 +6,11 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from spacefilling._common.checks import warn
+from spacefilling._common.checks import as_bounded, warn
+from spacefilling._common.result import draw
+from spacefilling._common.stored import public
 
-from . import _plots
 from ._base import Surrogate
-from ._checks import check_number
 from ._data import Array, standardize
 from ._expression import SMOOTH, label
 from ._formula import INTERCEPT, Term, expand, model_matrix, require_rows, term_label
@@ -25,6 +25,7 @@ _TOLERANCE = 1e-10
 _MAX_SWEEPS = 10_000
 
 
+@public
 class Additive(Surrogate):
     """An additive model of cubic smoothing splines, fitted by backfitting.
 
@@ -83,15 +84,20 @@ class Additive(Surrogate):
         grid = np.linspace(self._arguments.min(axis=0), self._arguments.max(axis=0), 200)
         partial = self._effects(self._arguments) + self._residuals[:, None]
         labels = [term_label(term) for term in self._terms]
-        return _plots.effects(
-            labels, self.terms_, (grid, self._effects(grid)), (self._arguments, partial), fig
+        return draw(
+            "models.effects",
+            labels,
+            self.terms_,
+            (grid, self._effects(grid)),
+            (self._arguments, partial),
+            fig,
         )
 
     def _formula(self) -> str:
         return self.formula
 
     def _fit(self, x: Array, y: Array) -> None:
-        default_df = check_number("df", self.df, minimum=1)
+        default_df = as_bounded(self.df, "df", least=1)
         terms = expand(self.formula, self._names)
         if INTERCEPT not in terms:
             raise ValueError(f"formula {self.formula!r} must keep the intercept in Additive")
@@ -129,7 +135,7 @@ def _argument_and_df(term: Term, default_df: float) -> tuple[Term, float]:
     match term:
         case [("call", function, argument, *given) as call] if function == SMOOTH:
             df = given[0][1] if given else default_df
-            return (argument,), check_number(f"df of {label(call)}", df, minimum=1)
+            return (argument,), as_bounded(df, f"df of {label(call)}", least=1)
     return term, 1.0
 
 

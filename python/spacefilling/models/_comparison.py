@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import Seed, as_seed
-from spacefilling._common.result import Result
+from spacefilling._common.result import Result, draw
+from spacefilling._common.stored import public
 
-from . import _plots
 from ._additive import Additive
 from ._cross_validation import CrossValidation, Folds, split, validate
 from ._data import Array
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
 
 
+@public
 @dataclass(frozen=True)
 class Scores:
     """The four measures of one model on one set of runs.
@@ -44,6 +45,7 @@ class Scores:
     rma: float
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Result):
     """The result of `compare`. Print it for the table. Its mappings go by the models' names.
@@ -77,7 +79,7 @@ class Comparison(Result):
 
     def plot(self, *, fig: "FigureBase | None" = None) -> "FigureBase":
         """Draw R2 or Q2 beside RMSE, a row for each set of runs, and return the figure."""
-        return _plots.comparison(list(self.models), self._columns(), fig)
+        return draw("models.comparison", list(self.models), self._columns(), fig)
 
     def _columns(self) -> dict[str, list[float]]:
         columns = {

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacefilling._common.checks import Seed, as_seed
-from spacefilling._common.result import Result
+from spacefilling._common.checks import Seed, as_count, as_seed
+from spacefilling._common.result import Result, draw
+from spacefilling._common.stored import public
 
-from . import _plots
-from ._checks import check_integer
 from ._data import Array, Indices
 from ._metrics import mae, r2, rmse
 from ._runs import Runs, counting_fits
@@ -26,6 +25,7 @@ _DEFAULT_FOLDS = 10
 _STUDIED_FOLDS = (2, 5, 10, 20, 30, 40, 50)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossValidation(Result):
     """The result of `cross_validate`.
@@ -56,7 +56,9 @@ class CrossValidation(Result):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the predictions against the observations, on `ax` or new axes, and return those."""
-        return _plots.predictions(self.observed, self.predictions, f"Q2 = {decimals(self.q2)}", ax)
+        return draw(
+            "models.predictions", self.observed, self.predictions, f"Q2 = {decimals(self.q2)}", ax
+        )
 
     def __repr__(self) -> str:
         return (
@@ -109,6 +111,7 @@ def cross_validate(
         return validate(model, runs, parts, seed, tick)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossValidationStability(Result):
     """The result of `cross_validation_stability`.
@@ -135,7 +138,7 @@ class CrossValidationStability(Result):
         levels = {"Training R2": self.r2}
         if self.test_r2 is not None:
             levels["Test R2"] = self.test_r2
-        return _plots.stability(self.folds, self.q2, levels, ax)
+        return draw("models.stability", self.folds, self.q2, levels, ax)
 
     def __repr__(self) -> str:
         rows = (
@@ -184,7 +187,7 @@ def cross_validation_stability(
     """
     runs, seed = Runs.of(X, y), as_seed(seed)
     test_runs, n = runs.test_set(test), len(runs.y)
-    repeats = check_integer("repeats", repeats, minimum=1, maximum=10**6)
+    repeats = as_count(repeats, "repeats", least=1, most=10**6)
     if folds is None:
         folds = sorted({min(count, n) for count in _STUDIED_FOLDS})
     counts = [

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import issparse
 from sklearn.utils.validation import check_array, column_or_1d
 
 from spacefilling._common.checks import as_numbers
 from spacefilling._common.columns import numbered
+from spacefilling._common.frames import as_frame
 from spacefilling._designs.design import Design
 from spacefilling._tables import Table
 
@@ -44,22 +44,18 @@ def default_names(count: int) -> list[str]:
 def as_inputs(X: Any, wanted: Sequence[str] | None = None, argument: str = "X") -> Inputs:
     """Check a matrix, frame or mapping. If it has names, keep the `wanted` columns, in order."""
     X = _unwrap(X, wanted, argument)
-    names = _column_names(X, argument)
-    if names is None:
-        values = X.values if isinstance(X, Inputs) else _matrix(X, argument)
+    columns = _named_columns(X, argument)
+    if columns is None:
+        names, values = None, X.values if isinstance(X, Inputs) else _matrix(X, argument)
     else:
-        missing = [name for name in wanted or () if name not in names]
+        missing = [name for name in wanted or () if name not in columns]
         if missing:
             raise ValueError(
                 f"{argument} lacks the column {missing[0]!r}, which the model was fitted on; "
-                f"its columns are {', '.join(names)}"
+                f"its columns are {', '.join(columns)}"
             )
-        kept = names if wanted is None else tuple(wanted)
-        if isinstance(X, Inputs):
-            values = X.values[:, [names.index(name) for name in kept]]
-        else:
-            values = _stack({name: X[name] for name in kept}, argument)
-        names = kept
+        names = tuple(map(str, columns) if wanted is None else wanted)
+        values = _stack({name: columns[name] for name in names}, argument)
     inputs = Inputs(values, names)
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
@@ -140,22 +136,15 @@ def _unwrap(X: Any, wanted: Sequence[str] | None, argument: str) -> Any:
     return X
 
 
-def _column_names(X: Any, argument: str) -> tuple[str, ...] | None:
+def _named_columns(X: Any, argument: str) -> Mapping[str, Any] | None:
     if isinstance(X, Inputs):
-        return X.given_names
-    # One of SciPy's sparse matrices is a mapping too.
-    if isinstance(X, Mapping) and not issparse(X):
-        names = tuple(X)
-        if not all(isinstance(name, str) for name in names):
-            raise TypeError(f"the keys of {argument} must be column names, got {names!r}")
-        return names
-    names = tuple(getattr(X, "column_names", getattr(X, "columns", ())))
-    if not names or not all(isinstance(name, str) for name in names):
-        return None
-    for name in names:
-        if names.count(name) > 1:
-            raise ValueError(f"{argument} has more than one column named {name!r}")
-    return tuple(map(str, names))
+        return dict(zip(X.given_names, X.values.T, strict=True)) if X.given_names else None
+    frame = as_frame(X, argument)
+    if frame is None or all(isinstance(name, str) for name in frame):
+        return frame
+    if isinstance(X, Mapping):
+        raise TypeError(f"the keys of {argument} must be column names, got {frame.names!r}")
+    return None
 
 
 def _matrix(X: Any, argument: str) -> Array:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from spacefilling._common.checks import warn
+from spacefilling._common.checks import as_bounded, as_choice, as_count, warn
+from spacefilling._common.stored import public
 from spacefilling._core import models as core
 
 from ._algebra import solve_lower
 from ._base import Surrogate
-from ._checks import check_choice, check_integer, check_number
 from ._data import ROUNDING, Array, Indices, as_vector, extents, standardize
 from ._formula import INTERCEPT, expand, model_matrix, require_rows, term_label
 from ._least_squares import LeastSquares
@@ -26,6 +26,7 @@ _R_KERNELS = dict(zip(("matern5_2", "matern3_2", "gauss", "exp", "powexp"), _KER
 _BLOCK = 2**19
 
 
+@public
 class Kriging(Surrogate):
     """Universal kriging with a tensor-product kernel, fitted by maximum likelihood.
 
@@ -241,7 +242,7 @@ class Kriging(Surrogate):
 
     def _known_nugget(self) -> float | None:
         if not isinstance(self.nugget, str):
-            return check_number("nugget", self.nugget, minimum=0)
+            return as_bounded(self.nugget, "nugget", least=0)
         if self.nugget != "estimate":
             raise ValueError(f"nugget must be a variance or 'estimate', got {self.nugget!r}")
         return None
@@ -260,7 +261,7 @@ class Kriging(Surrogate):
     def _estimate(self, data: Observations, widths: Array, *, estimate_nugget: bool) -> Parameters:
         """Check the covariance parameters that were given, and find the rest."""
         d = len(widths)
-        kernel = check_choice("kernel", self.kernel, (*_KERNELS, *_R_KERNELS))
+        kernel = as_choice(self.kernel, "kernel", (*_KERNELS, *_R_KERNELS))
         given = Parameters(_R_KERNELS.get(kernel, kernel), np.ones(d), np.full(d, 2.0), None)
         free = {"nugget_ratio": 1} if estimate_nugget else {}
         if self.ranges is None:
@@ -281,7 +282,7 @@ class Kriging(Surrogate):
             given = replace(given, variance=variance / self._scale / self._scale)
         elif data.errors.any():
             free["variance"] = 1
-        restarts = check_integer("restarts", self.restarts, minimum=0, maximum=10_000)
+        restarts = as_count(self.restarts, "restarts", least=0, most=10_000)
         max_range = _each("max_range", self.max_range, 1, "model").item()
         return maximize(data, given, free, restarts, max_range)
 

@@ -2,6 +2,8 @@
 
 from sklearn.utils.validation import check_is_fitted
 
+from spacefilling._common.stored import public
+
 from ._base import Surrogate
 from ._data import Array
 from ._formula import INTERCEPT, LINEAR, Term, expand, model_matrix, require_rows, term_label
@@ -61,6 +63,7 @@ class FormulaRegression(Surrogate):
         return model_matrix(self._terms, x, self._names) @ self._estimates
 
 
+@public
 class Linear(FormulaRegression):
     """A linear model, fitted by least squares.
 

@@ -2,13 +2,15 @@
 
 import math
 
+from spacefilling._common.checks import as_bounded, as_count
+from spacefilling._common.stored import public
 from spacefilling._core import models as core
 
-from ._checks import check_integer, check_number
 from ._data import Array, standardize, to_unit
 from ._hinges import HingeRegression
 
 
+@public
 class Mars(HingeRegression):
     """Friedman's multivariate adaptive regression splines, in their piecewise-linear form.
 
@@ -73,14 +75,14 @@ class Mars(HingeRegression):
 
     def _fit(self, x: Array, y: Array) -> None:
         n, d = x.shape
-        degree = min(check_integer("degree", self.degree, minimum=1), d)
+        degree = min(as_count(self.degree, "degree", least=1), d)
         penalty = 2.0 if degree == 1 else 3.0
         if self.penalty is not None:
-            penalty = check_number("penalty", self.penalty, minimum=0)
+            penalty = as_bounded(self.penalty, "penalty", least=0)
 
         def rows(name: str) -> int | None:
             value = getattr(self, name)
-            return None if value is None else min(check_integer(name, value, minimum=1), n)
+            return None if value is None else min(as_count(value, name, least=1), n)
 
         # Growing past the last size with a finite criterion only leads the deletions astray.
         affordable = math.ceil((n + penalty / 2) / (1 + penalty / 2)) - 1
@@ -89,7 +91,7 @@ class Mars(HingeRegression):
             standardize(y)[0],
             degree=degree,
             max_terms=rows("max_terms") or min(max(21, 2 * d + 1), max(affordable, 1)),
-            threshold=check_number("threshold", self.threshold, minimum=0, maximum=1),
+            threshold=as_bounded(self.threshold, "threshold", least=0, most=1),
             min_span=rows("min_span"),
             end_span=rows("end_span"),
         )

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from spacefilling._common.checks import Seed, as_seed
-from spacefilling._common.result import Result
+from spacefilling._common.result import Result, draw
+from spacefilling._common.stored import public
 
-from . import _plots
 from ._cross_validation import Folds, split, validate
 from ._data import Array, Indices, as_vector
 from ._mars import Mars
@@ -31,6 +31,7 @@ _PENALTIES = {
 }
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class PenaltyStudy(Result):
     """The result of `penalty_study`. Each array and list has one entry a penalty.
@@ -67,7 +68,9 @@ class PenaltyStudy(Result):
 
     def plot(self, *, fig: "FigureBase | None" = None) -> "FigureBase":
         """Draw the terms kept, the quality and the size by penalty, and return the figure."""
-        return _plots.penalties(self.parameter, self.penalties, self._scores(), self.terms, fig)
+        return draw(
+            "models.penalties", self.parameter, self.penalties, self._scores(), self.terms, fig
+        )
 
     def _scores(self) -> dict[str, Array]:
         scores = {"Training R2": self.r2, "Q2": self.q2}

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from spacefilling._common.checks import as_bounded, as_count
+from spacefilling._common.stored import public
+
 from ._algebra import orthogonal_part
-from ._checks import check_integer, check_number
 from ._data import Array, extents, standardize
 from ._hinges import HingeRegression, Product, product_matrix
 
@@ -15,6 +17,7 @@ _KNOT_SPACING = 3
 _DEPENDENT = 1e-9
 
 
+@public
 class PolyMars(HingeRegression):
     """Piecewise-linear regression in which simpler terms enter first.
 
@@ -72,14 +75,14 @@ class PolyMars(HingeRegression):
 
     def _fit(self, x: Array, y: Array) -> None:
         n = len(y)
-        price = check_number("gcv", self.gcv, minimum=0)
-        degree = check_integer("degree", self.degree, minimum=1, maximum=2)
+        price = as_bounded(self.gcv, "gcv", least=0)
+        degree = as_count(self.degree, "degree", least=1, most=2)
         size = max(2, math.ceil(min(6 * np.cbrt(n), n / 4, 100)))
         if self.max_terms is not None:
-            size = check_integer("max_terms", self.max_terms, minimum=1)
+            size = as_count(self.max_terms, "max_terms", least=1)
         knots = min(20, round(n / 4))
         if self.knots is not None:
-            knots = check_integer("knots", self.knots, minimum=0)
+            knots = as_count(self.knots, "knots", least=0)
         parents = _Growth(x, standardize(y)[0], knots, degree).run(min(size, n))
         self._prune(list(parents), x, y, lambda terms: price * terms, parents)
 

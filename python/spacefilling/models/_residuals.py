@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 from sklearn.exceptions import NotFittedError
 
-from spacefilling._common.result import Result
+from spacefilling._common.result import Result, draw
+from spacefilling._common.stored import public
 
-from . import _plots
 from ._data import Array, as_response, as_vector
 from ._runs import Runs, check_model
 from ._text import quartiles
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class ResidualStudy(Result):
     """The result of `residual_study`.
@@ -33,7 +34,7 @@ class ResidualStudy(Result):
 
     def plot(self, *, fig: "FigureBase | None" = None) -> "FigureBase":
         """Draw the residuals by row, by fitted value and as a density, and return the figure."""
-        return _plots.residuals(self.fitted, self.residuals, fig)
+        return draw("models.residuals", self.fitted, self.residuals, fig)
 
     def __repr__(self) -> str:
         return quartiles("Residuals", self.residuals)

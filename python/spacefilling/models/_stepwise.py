@@ -4,7 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from ._checks import check_choice, check_number
+from spacefilling._common.checks import as_bounded, as_choice
+from spacefilling._common.stored import public
+
 from ._formula import INTERCEPT, LINEAR, Term, require_rows, term_label
 from ._least_squares import LeastSquares
 from ._linear import FormulaRegression
@@ -14,6 +16,7 @@ _DIRECTIONS = ("both", "backward", "forward")
 _TIE = 1e-7
 
 
+@public
 class Stepwise(FormulaRegression):
     """A linear model that keeps only the terms of a formula that earn their place.
 
@@ -60,8 +63,8 @@ class Stepwise(FormulaRegression):
         self.direction = direction
 
     def _select(self, terms: list[Term], problem: LeastSquares) -> tuple[list[int], list[int]]:
-        penalty = check_number("penalty", self.penalty, minimum=0)
-        direction = check_choice("direction", self.direction, _DIRECTIONS)
+        penalty = as_bounded(self.penalty, "penalty", least=0)
+        direction = as_choice(self.direction, "direction", _DIRECTIONS)
         if direction == "forward":
             aliased = []
             active = [0] if INTERCEPT in terms else []

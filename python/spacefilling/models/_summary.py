@@ -8,11 +8,13 @@ from scipy.linalg import norm
 from scipy.special import fdtrc, stdtr
 
 from spacefilling._common.result import Result
+from spacefilling._common.stored import public
 
 from ._data import Array, standardize
 from ._text import decimals, quartiles, table
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class LinearSummary(Result):
     """The coefficients of a linear model and their tests. Print it for the table.

@@ -16,12 +16,15 @@ from spacefilling._common.checks import (
     as_flag,
     as_number,
     as_seed,
+    finite_points,
 )
 from spacefilling._common.columns import in_order_of
+from spacefilling._common.scaling import Domain
+from spacefilling._common.stored import public
 from spacefilling._core import clustering as _native
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.history import History
-from spacefilling._designs.select.domain import Domain, finite_points, sobol_points
+from spacefilling._designs.select.candidates import sobol_points
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -30,6 +33,7 @@ _CANDIDATES_PER_POINT = 256
 _LEAST_CANDIDATES = 65_536
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ClusterDesign(Design):
     """A :class:`Design` from :func:`clustering`, whose ``value`` is its cluster error.

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from spacefilling._common.checks import Bounds, as_flag, unit_points
+from spacefilling._common.checks import Bounds, as_flag
 from spacefilling._common.result import FrozenMapping
+from spacefilling._common.scaling import unit_points
+from spacefilling._common.stored import public
 from spacefilling._core import criteria as _native
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@public
 class Assessment(FrozenMapping[float]):
     """A read-only mapping from the name of each criterion to its value, which prints as a table."""
 

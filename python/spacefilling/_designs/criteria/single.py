@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from spacefilling._common.checks import Bounds, as_flag, as_name, as_number, unit_points
+from spacefilling._common.checks import Bounds, as_flag, as_name, as_number
+from spacefilling._common.scaling import unit_points
 from spacefilling._core import criteria as _native
 
 if TYPE_CHECKING:

@@ -5,15 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from spacefilling import plots
-from spacefilling._common.checks import Bounds, FloatArray, IndexArray, as_flag, unit_points
-from spacefilling._common.result import Result
+from spacefilling._common.checks import Bounds, FloatArray, IndexArray, as_flag
+from spacefilling._common.result import Result, draw
+from spacefilling._common.scaling import unit_points
+from spacefilling._common.stored import public
 from spacefilling._core import criteria as _native
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SpanningTree(Result):
     """The shortest tree that joins all points. Long edges of even length mark a good design.
@@ -38,7 +40,7 @@ class SpanningTree(Result):
 
     def plot(self, **options: Any) -> Any:
         """Draw the points and the edges; see :func:`plots.mst`."""
-        return plots.mst(self, **options)
+        return draw("points.mst", self, **options)
 
     def __repr__(self) -> str:
         return f"<SpanningTree: {len(self.edges)} edges, mean {self.mean:.6g}, sd {self.sd:.6g}>"

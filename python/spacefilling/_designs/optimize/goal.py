@@ -9,12 +9,14 @@ from typing import Any, Generic, TypeAlias, TypeVar
 import numpy as np
 
 from spacefilling._common.checks import FloatArray, as_number
+from spacefilling._common.stored import public
 from spacefilling._core import criteria as _criteria
 from spacefilling._core import optimize as _native
 
 _State = TypeVar("_State")
 
 
+@public
 @dataclass(frozen=True)
 class PhiP:
     """The criterion :func:`phi_p` at the power ``p``. ``"phi_20"`` is short for ``PhiP(20)``.
@@ -34,6 +36,7 @@ class PhiP:
         builtin_name(self)
 
 
+@public
 @dataclass(frozen=True)
 class IncrementalCriterion(Generic[_State]):
     """A criterion of your own that is updated after a swap, not computed afresh.

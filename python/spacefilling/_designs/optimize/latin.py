@@ -16,8 +16,9 @@ from spacefilling._common.checks import (
     as_flag,
     as_points,
     as_seed,
-    unit_points,
 )
+from spacefilling._common.scaling import unit_points
+from spacefilling._common.stored import public
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import Criterion
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class OptimizedDesign(Design):
     """A :class:`Design` from a swap search.

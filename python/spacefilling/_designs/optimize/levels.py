@@ -17,6 +17,7 @@ from spacefilling._common.checks import (
     as_points,
     as_seed,
 )
+from spacefilling._common.stored import public
 from spacefilling._designs.design import names_for_new_points
 from spacefilling._designs.optimize.goal import Criterion
 from spacefilling._designs.optimize.latin import OptimizedDesign
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DiscreteDesign(OptimizedDesign):
     """An :class:`OptimizedDesign` of discrete factors.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 from typing import ClassVar, TypeAlias
 
 from spacefilling._common.checks import as_count, as_name, as_number
+from spacefilling._common.stored import public
 from spacefilling._core import optimize as _native
 
 
@@ -24,6 +25,7 @@ class _Method:
         _native.check_method(self)
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Annealing(_Method):
     """Simulated annealing: random swaps, taken with probability ``exp(-rise / temperature)``.
@@ -67,6 +69,7 @@ class Annealing(_Method):
     patience: int | None = None
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Ese(_Method):
     """The enhanced stochastic evolutionary algorithm.
@@ -105,6 +108,7 @@ class Ese(_Method):
     proposals: int = _native.ESE_PROPOSALS
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Exchange(_Method):
     """Try every pair of rows in every column, in order, and take each swap that improves.

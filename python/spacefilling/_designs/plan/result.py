@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from spacefilling._common.stored import public
 from spacefilling._designs.design import Design
 
 if TYPE_CHECKING:
     from spacefilling._space.space import Space
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SpaceDesign(Design):
     """A :class:`Design` in a :class:`Space`.
 
     Columns by name, frames, files and the printed form are in real units, each factor in its own
     type. ``points`` and ``np.asarray`` stay in the unit cube, where level ``i`` of ``L`` lies at
-    ``(i + 0.5) / L``.
+    ``(i + 0.5) / L``. :meth:`take` picks runs and keeps their units.
 
     Attributes
     ----------
@@ -31,6 +33,9 @@ class SpaceDesign(Design):
     seed: int
     space: Space
     n_existing: int = 0
+
+    def _subset(self, **fields: Any) -> Design:
+        return SpaceDesign(space=self.space, **fields)
 
     def _summary(self) -> str:
         added = f", the last {self.n - self.n_existing} new" if self.n_existing else ""

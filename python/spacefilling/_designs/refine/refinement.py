@@ -9,15 +9,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spacefilling._common.checks import Bounds, FloatArray, Seed, as_count, as_flag, as_seed
+from spacefilling._common.checks import (
+    Bounds,
+    FloatArray,
+    Seed,
+    as_count,
+    as_flag,
+    as_seed,
+    finite_points,
+)
 from spacefilling._common.progress import ProgressBar
+from spacefilling._common.scaling import Domain
+from spacefilling._common.stored import public
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.refine.annealing import anneal_from
 from spacefilling._designs.refine.descent import descend
 from spacefilling._designs.refine.objectives import Function, Gradient, Objective, builtin, own
 from spacefilling._designs.refine.starts import factorial_designs, has_ties, shaken
 from spacefilling._designs.refine.trace import Trace
-from spacefilling._designs.select.domain import Domain, finite_points
 from spacefilling._designs.select.greedy import criterion_options
 
 if TYPE_CHECKING:
@@ -26,6 +35,7 @@ if TYPE_CHECKING:
     from spacefilling._designs.optimize import PhiP
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RefinedDesign(Design):
     """A :class:`Design` from :func:`refine`.

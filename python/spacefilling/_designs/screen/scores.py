@@ -16,9 +16,9 @@ from spacefilling._common.checks import (
     as_name,
     as_numbers,
     as_points,
-    warn_of_rescaling,
 )
 from spacefilling._common.progress import ProgressBar
+from spacefilling._common.scaling import warn_of_rescaling
 from spacefilling._core import criteria as _native
 from spacefilling._designs.optimize.goal import PhiP, builtin_name
 

@@ -6,11 +6,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spacefilling._common.checks import Bounds, Seed, as_count, as_flag, as_name, as_number, as_seed
+from spacefilling._common.checks import (
+    Bounds,
+    Seed,
+    as_count,
+    as_flag,
+    as_name,
+    as_number,
+    as_seed,
+    finite_points,
+)
 from spacefilling._common.columns import in_order_of
+from spacefilling._common.scaling import Domain
 from spacefilling._core import select as _native
 from spacefilling._designs.design import columns_of_rows, names_for_new_points
-from spacefilling._designs.select.domain import Domain, finite_points, sobol_points
+from spacefilling._designs.select.candidates import sobol_points
 from spacefilling._designs.select.results import Selection
 
 if TYPE_CHECKING:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from spacefilling._common.result import draw
+from spacefilling._common.stored import public
 from spacefilling._designs.design import Design
 
 if TYPE_CHECKING:
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from spacefilling._common.checks import FloatArray, IndexArray
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Selection(Design):
     """A :class:`Design` from :func:`wsp`, :func:`augment` or :func:`thin`.
@@ -35,6 +38,7 @@ class Selection(Design):
     _value_name: ClassVar[str] = "mindist"
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CoverDesign(Design):
     """A :class:`Design` from :func:`cover`. All rows are those of the candidates.
@@ -144,6 +148,4 @@ class CoverDesign(Design):
         >>> design = sf.cover(sf.lhs(300, 2, seed=1), 8, seed=1)
         >>> design.plot(swaps=True).figure.savefig("cover.png")  # doctest: +SKIP
         """
-        from spacefilling._designs.select.picture import plot_cover
-
-        return plot_cover(self, swaps=swaps, ax=ax, fig=fig)
+        return draw("cover.cover", self, swaps=swaps, ax=ax, fig=fig)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from spacefilling._common.checks import Bounds, as_count, as_flag, as_number
+from spacefilling._common.checks import Bounds, as_count, as_flag, as_number, finite_points
+from spacefilling._common.scaling import Domain
 from spacefilling._core import criteria as _criteria
 from spacefilling._core import select as _native
 from spacefilling._designs.design import columns_of_rows
-from spacefilling._designs.select.domain import Domain, finite_points
 from spacefilling._designs.select.results import Selection
 
 if TYPE_CHECKING:

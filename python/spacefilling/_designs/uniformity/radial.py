@@ -4,16 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from spacefilling._common.checks import (
-    Bounds,
-    as_count,
-    as_flag,
-    as_name,
-    as_number,
-    as_numbers,
-    unit_points,
-)
+from spacefilling._common.checks import Bounds, as_count, as_flag, as_name, as_number, as_numbers
 from spacefilling._common.columns import names_of
+from spacefilling._common.scaling import unit_points
 from spacefilling._core import uniformity as _native
 from spacefilling._designs.uniformity.scan import Scan
 

@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling import plots
 from spacefilling._common.checks import FloatArray, IndexArray, Seed, as_count, as_flag, as_seed
-from spacefilling._common.result import Result
+from spacefilling._common.result import Result, draw
+from spacefilling._common.stored import public
+from spacefilling._common.text import printable
 from spacefilling._core import uniformity as _native
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Scan(Result):
     """What :func:`rss2d` or :func:`rss3d` found. Printing it shows the worst subspaces.
@@ -135,8 +137,6 @@ class Scan(Result):
         x1, x3   1 *
         x2, x3   0.25
         """
-        from spacefilling._common.text import printable
-
         order = np.argsort(-self.maxima.round(12), kind="stable")
         order = order if rows is None else order[: as_count(rows, "rows")]
         lines = [("factors", "statistic")]
@@ -151,7 +151,7 @@ class Scan(Result):
 
     def plot(self, **options: Any) -> FigureBase:
         """Draw the points, the statistic and the worst projection; see :func:`plots.scan`."""
-        return plots.scan(self, **options)
+        return draw("scan.scan", self, **options)
 
     def __repr__(self) -> str:
         n, d = self.points.shape

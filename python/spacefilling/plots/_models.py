@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.stats import gaussian_kde
 
+from spacefilling._common.checks import FloatArray as Array
 from spacefilling.plots._canvas import GUIDE, axes, figure, plain
-
-from ._data import Array, extents
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,8 +53,8 @@ def residuals(fitted: Array, errors: Array, fig: "FigureBase | None") -> "Figure
         ax.axhline(0, color=GUIDE, linewidth=1)
         ax.plot(x, errors, "o", markersize=4)
         ax.set(xlabel=label, ylabel="Residual")
-    width = float(extents(errors))
-    if width:
+    width = float(np.ptp(errors))
+    if width > 1e-14 * np.abs(errors).max():
         grid = np.linspace(errors.min() - width / 4, errors.max() + width / 4, 200)
         density.plot(grid, gaussian_kde(errors / width)(grid / width) / width)
     density.plot(errors, np.zeros_like(errors), "|", color=GUIDE, markersize=12)

@@ -22,7 +22,7 @@ _MOST_CANDIDATES = 20_000
 _LEGEND: dict[str, Any] = {"ncols": 4, "frameon": False, "handletextpad": 0.2, "columnspacing": 1}
 
 
-def plot_cover(
+def cover(
     design: CoverDesign, *, swaps: bool, ax: Axes | None, fig: FigureBase | None
 ) -> Axes | FigureBase:
     """Draw one panel, or one for each pair of the first factors."""

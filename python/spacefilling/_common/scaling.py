@@ -1,7 +1,12 @@
-"""The box that is mapped to the unit cube, for functions that answer in the user's units."""
+"""The one rule by which points reach the unit cube.
+
+``bounds`` are mapped to the cube. Without them, points inside the cube stay as they are, and others
+are rescaled by their column ranges, with a warning.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,25 +17,56 @@ from spacefilling._common.checks import (
     as_bounds,
     as_flag,
     as_points,
-    unit_points,
+    finite_points,
+    require_all,
+    warn,
 )
+from spacefilling._common.stored import public
+from spacefilling._common.text import shown
 from spacefilling._core import criteria as _criteria
-from spacefilling._core import select as _native
 
 
-def finite_points(x: object, name: str) -> FloatArray:
-    """Return points that are fit for arithmetic before the core has seen them."""
+@public
+class RescaledWarning(UserWarning):
+    """Points outside the unit cube were rescaled by their column ranges."""
+
+
+def warn_of_rescaling() -> None:
+    """Say that points were rescaled."""
+    warn(
+        "points lie outside the unit cube, so each column was rescaled by its own range; "
+        "give bounds to set the ranges",
+        RescaledWarning,
+    )
+
+
+def unit_points(
+    x: object, bounds: Bounds | None, rescale: bool = True, name: str = "x"
+) -> FloatArray:
+    """Return the points in the unit cube."""
     points = as_points(x, name)
-    if points.size == 0:
-        raise ValueError(f"{name} must have a row and a column, got an empty array")
-    _require_all(np.isfinite(points), points, f"{name} must be finite")
-    return points
+    if bounds is None and (not as_flag(rescale, "rescale") or _criteria.in_unit_cube(points)):
+        return points
+    points = finite_points(points, name)
+    if bounds is None:
+        bounds = own_ranges(points)
+        warn_of_rescaling()
+    return _criteria.to_unit_cube(points, *as_bounds(bounds, points.shape[1]))
 
 
-def _require_all(holds: np.typing.NDArray[np.bool_], points: FloatArray, rule: str) -> None:
-    if not holds.all():
-        row, column = np.argwhere(~holds)[0]
-        raise ValueError(f"{rule}, got {points[row, column]} at row {row}, column {column}")
+def own_ranges(
+    points: FloatArray,
+    names: Sequence[str] | None = None,
+    advice: str = "give bounds or leave the column out",
+) -> tuple[FloatArray, FloatArray]:
+    """Return the least and the greatest value of each column, which must differ."""
+    lower, upper = points.min(axis=0), points.max(axis=0)
+    for k in np.flatnonzero(lower == upper).tolist():
+        raise ValueError(
+            f"column {k if names is None else shown(names[k])} is constant ({lower[k]:.15g}), "
+            f"so it cannot be rescaled to the unit cube: {advice}"
+        )
+    return lower, upper
 
 
 @dataclass(frozen=True)
@@ -43,7 +79,7 @@ class Domain:
 
     @classmethod
     def around(cls, bounds: Bounds | None, rescale: bool, **arrays: FloatArray | None) -> Domain:
-        """Return the one domain of these arguments, by the convention of the criteria."""
+        """Return the one domain of these arguments, which all of them must lie in."""
         rescale = as_flag(rescale, "rescale")
         given = {name: points for name, points in arrays.items() if points is not None}
         first = next(iter(given))
@@ -57,15 +93,16 @@ class Domain:
             domain = cls.of_bounds(bounds, d)
             for name, points in given.items():
                 inside = (domain.lower <= points) & (points <= domain.upper)
-                _require_all(inside, points, f"{name} must lie within bounds")
+                require_all(inside, points, f"{name} must lie within bounds")
             return domain
         if all(map(_criteria.in_unit_cube, given.values())):
             return cls.of_bounds(None, d)
-        lower = np.min([points.min(axis=0) for points in given.values()], axis=0)
-        upper = np.max([points.max(axis=0) for points in given.values()], axis=0)
-        # For its warning, and its error about a constant column.
-        unit_points([lower, upper], None, rescale)
-        return cls(lower, upper, is_mapped=rescale)
+        points = np.vstack(list(given.values()))
+        if not rescale:
+            return cls(points.min(axis=0), points.max(axis=0), is_mapped=False)
+        domain = cls(*own_ranges(points), is_mapped=True)
+        warn_of_rescaling()
+        return domain
 
     @classmethod
     def of_bounds(cls, bounds: Bounds | None, d: int) -> Domain:
@@ -96,14 +133,3 @@ class Domain:
         if not self.is_mapped:
             return {"bounds": None, "rescale": False}
         return {"bounds": (tuple(self.lower.tolist()), tuple(self.upper.tolist()))}
-
-
-def sobol_points(at_least: int, d: int, seed: int) -> FloatArray:
-    """Return scrambled Sobol' points. Their number is a power of two, which keeps them balanced."""
-    from scipy.stats import qmc
-
-    exponent = (at_least - 1).bit_length()
-    _native.ensure_fits(
-        f"the default set of {2**exponent} x {d} candidates", 2.0**exponent * d * 48
-    )
-    return qmc.Sobol(d, seed=seed).random_base2(exponent)

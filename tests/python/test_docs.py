@@ -1,9 +1,11 @@
 """The code in the README, the manual and examples/ runs, and the links lead somewhere."""
 
+import doctest
 import re
 from pathlib import Path
 
 import pytest
+import spacefilling as sf
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -23,6 +25,21 @@ def test_python_blocks_run(page, tmp_path, monkeypatch):
     namespace = {"__name__": "__main__"}
     for block in blocks(page):
         exec(compile(block, name(page), "exec"), namespace)
+
+
+def class_examples():
+    for module in sf, sf.models, sf.datasets:
+        for each in (getattr(module, name) for name in module.__all__):
+            if isinstance(each, type):
+                found = doctest.DocTestFinder().find(each, module=False, globs={})
+                yield from (test for test in found if test.examples)
+
+
+# `--doctest-modules` passes over a class whose `__module__` is not the file that defines it.
+@pytest.mark.parametrize("examples", list(class_examples()), ids=lambda test: test.name)
+def test_examples_of_public_classes(examples, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
 
 
 def anchors(page):

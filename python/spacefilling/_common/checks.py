@@ -128,7 +128,7 @@ def as_count(value: object, name: str, least: int = 1, most: int = sys.maxsize) 
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, got {value!r:.60}")
     count = operator.index(value)
-    if most < sys.maxsize and not least <= count <= most:
+    if most < count <= sys.maxsize:
         raise ValueError(f"{name} must be from {least} to {most}, got {count}")
     if count < least:
         raise ValueError(f"{name} must be at least {least}, got {count}")

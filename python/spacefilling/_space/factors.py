@@ -16,6 +16,7 @@ import numpy as np
 from spacefilling._common.checks import FloatArray, as_number
 from spacefilling._common.stored import part, public
 from spacefilling._common.text import listed
+from spacefilling._space.labels import as_array, as_level, positions, spelling
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -67,12 +68,31 @@ class Factor(ABC):
 
     @abstractmethod
     def _to_unit(self, values: NDArray[Any]) -> FloatArray:
-        """Return the places of these values, with NaN for one that the factor does not have."""
+        """Return the places of these values.
+
+        A number beyond the range gets a place outside the unit interval, and any other value that
+        the factor does not have gets NaN.
+        """
+
+
+def _is_rounded(values: FloatArray, exact: float | FloatArray) -> NDArray[np.bool_]:
+    """Tell which values differ from ``exact`` only as a spreadsheet or a float32 makes them."""
+    with np.errstate(over="ignore"):
+        single, exact_single = values.astype(np.float32), np.float32(exact)
+    is_close = np.isclose(values, exact, rtol=ROUNDING, atol=0)
+    found: NDArray[np.bool_] = is_close | (values == exact_single) | (single == exact)
+    return found & np.isfinite(values)
+
+
+def _beyond(unit: FloatArray, values: FloatArray, low: float, high: float) -> FloatArray:
+    """Give a place past the end to each number that lies outside a range with no scale."""
+    outside = np.where(values < low, -0.5, np.where(values > high, 1.5, np.nan))
+    return np.where(np.isnan(unit) & np.isfinite(values), outside, unit)
 
 
 @dataclass(frozen=True)
 class Bounded(Factor):
-    """A continuous factor between two bounds."""
+    """A continuous factor between two bounds. Equal bounds fix it."""
 
     low: float
     high: float
@@ -82,17 +102,26 @@ class Bounded(Factor):
 
     def _check(self) -> None:
         """Refuse bad bounds. `Space` asks, so that the message can name the factor."""
-        if not (self.low < self.high and math.isfinite(self.high - self.low)):
-            raise ValueError(f"the bounds must be finite with low < high, got {self!r}")
+        if not (self.low <= self.high and math.isfinite(self.high - self.low)):
+            raise ValueError(f"the bounds must be finite with low <= high, got {self!r}")
+
+    @property
+    def _count(self) -> int:
+        return int(self.low == self.high)
 
     @property
     def _rule(self) -> str:
-        return f"from {self.low:.15g} to {self.high:.15g}"
+        return f"{self.low:.15g}" if self._count else f"from {self.low:.15g} to {self.high:.15g}"
 
-    def _within(self, values: FloatArray) -> FloatArray:
-        low, high = self.low - ROUNDING * abs(self.low), self.high + ROUNDING * abs(self.high)
-        inside = (values >= low) & (values <= high)
-        return np.where(inside, values.clip(self.low, self.high), np.nan)
+    def _to_unit(self, values: FloatArray) -> FloatArray:
+        is_end = _is_rounded(values, self.low) | _is_rounded(values, self.high)
+        values = np.where(is_end, values.clip(self.low, self.high), values)
+        if self._count:
+            return _beyond(np.where(is_end, 0.5, np.nan), values, self.low, self.high)
+        with np.errstate(all="ignore"):
+            scale = np.log10 if isinstance(self, Log) else np.asarray
+            unit = (scale(values) - scale(self.low)) / (scale(self.high) - scale(self.low))
+        return np.where(np.isfinite(unit), unit, np.nan)
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,9 +134,6 @@ class Range(Bounded):
     def _from_unit(self, unit: FloatArray) -> FloatArray:
         return stretched(unit, self.low, self.high)
 
-    def _to_unit(self, values: FloatArray) -> FloatArray:
-        return (self._within(values) - self.low) / (self.high - self.low)
-
 
 @public
 @dataclass(frozen=True, repr=False)
@@ -117,7 +143,7 @@ class Log(Bounded):
     Parameters
     ----------
     low, high : float
-        The bounds, with ``0 < low < high``.
+        The bounds, with ``0 < low <= high``.
 
     Examples
     --------
@@ -131,18 +157,13 @@ class Log(Bounded):
 
     def _check(self) -> None:
         super()._check()
-        if self.low <= 0 or math.log10(self.low) == math.log10(self.high):
-            raise ValueError(f"the bounds must have 0 < low < high, got {self!r}")
+        if self.low <= 0 or (math.log10(self.low) == math.log10(self.high) and not self._count):
+            raise ValueError(f"the bounds must have 0 < low <= high, got {self!r}")
 
     def _from_unit(self, unit: FloatArray) -> FloatArray:
         low, high = math.log10(self.low), math.log10(self.high)
         values = np.clip(10.0 ** (low + unit * (high - low)), self.low, self.high)
         return np.where(unit == 0, self.low, np.where(unit == 1, self.high, values))
-
-    def _to_unit(self, values: FloatArray) -> FloatArray:
-        low, high = math.log10(self.low), math.log10(self.high)
-        unit: FloatArray = np.clip((np.log10(self._within(values)) - low) / (high - low), 0, 1)
-        return unit
 
 
 @public
@@ -191,12 +212,12 @@ class Integer(Factor):
         return self.low + cells(unit, self._count)
 
     def _to_unit(self, values: FloatArray) -> FloatArray:
-        valid = (values >= self.low) & (values <= self.high) & (values == values.round())
+        valid = (np.abs(values) <= _LARGEST_INTEGER) & (values == values.round())
         return np.where(valid, centres(values - self.low, self._count), np.nan)
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
 
 
 @dataclass(frozen=True, repr=False)
@@ -207,7 +228,7 @@ class Levels(Factor):
 
     @classmethod
     def of(cls, given: Iterable[Any]) -> Levels:
-        levels = [level.item() if isinstance(level, np.generic) else level for level in given]
+        levels = list(map(as_level, given))
         if not levels:
             raise ValueError("a list must have at least one level, got []")
         for level in levels:
@@ -216,7 +237,7 @@ class Levels(Factor):
             if type(level).__hash__ is None:
                 raise TypeError(f"levels must be numbers or labels, got {level!r:.60}")
         # Files hold text, so 1 and "1" could not be told apart again.
-        for keys in (levels, map(_spelling, levels)):
+        for keys in (levels, map(spelling, levels)):
             [(level, times)] = Counter(keys).most_common(1)
             if times > 1:
                 raise ValueError(f"levels must differ, got {level!r:.60} more than once")
@@ -231,12 +252,7 @@ class Levels(Factor):
 
     @cached_property
     def _values(self) -> NDArray[Any]:
-        kinds = set(map(type, self.levels))
-        if kinds <= {int, float} or kinds == {bool}:
-            values = np.array(self.levels)
-            if values.tolist() == list(self.levels):
-                return values
-        return np.fromiter(self.levels, dtype=object, count=len(self.levels))
+        return as_array(self.levels)
 
     @property
     def _count(self) -> int:
@@ -255,32 +271,11 @@ class Levels(Factor):
 
     def _to_unit(self, values: NDArray[Any]) -> FloatArray:
         if not self._is_numeric:
-            return centres(self._label_indices(values.tolist()), self._count)
+            return centres(positions(self.levels, values), self._count)
         known = self._values.astype(np.float64)
         nearest = np.searchsorted(known[:-1] / 2 + known[1:] / 2, values)
-        found = np.isclose(values, known[nearest], rtol=ROUNDING, atol=0)
-        return np.where(found, centres(nearest, self._count), np.nan)
-
-    def _label_indices(self, labels: list[Any]) -> FloatArray:
-        """Match labels as they are, or as a spreadsheet or a frame would have retyped them."""
-        exact = {_spelling(level): index for index, level in enumerate(self.levels)}
-        shared = Counter(map(_retyped, exact))
-        loose = {_retyped(text): i for text, i in exact.items() if shared[_retyped(text)] == 1}
-        texts = list(map(_spelling, labels))
-        found = {text: exact.get(text, loose.get(_retyped(text), np.nan)) for text in set(texts)}
-        return np.array([found[text] for text in texts], dtype=np.float64)
-
-
-def _spelling(level: object) -> str:
-    return "" if level is None or (isinstance(level, float) and math.isnan(level)) else str(level)
-
-
-def _retyped(text: str) -> float | str:
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    return number if math.isfinite(number) else text.strip().casefold()
+        unit = np.where(_is_rounded(values, known[nearest]), centres(nearest, self._count), np.nan)
+        return _beyond(unit, values, known[0], known[-1])
 
 
 @dataclass(frozen=True, repr=False)
@@ -307,8 +302,9 @@ class Distribution(Factor):
 
     @property
     def _is_whole(self) -> bool:
-        # SciPy's newer distributions have both methods, whatever their kind.
-        return hasattr(self.distribution, "pmf") and not hasattr(self.distribution, "pdf")
+        # SciPy's newer distributions have a `pmf` whatever their kind.
+        law = self.distribution
+        return hasattr(law, "pmf") and bool(law.pmf(self._quantiles(np.array([0.5])))[0] > 0)
 
     @property
     def _rule(self) -> str:
@@ -333,7 +329,7 @@ class Distribution(Factor):
         if self._is_whole:
             mass = law.pmf(values)
             unit, valid = unit - mass / 2, valid & (mass > 0)
-        return np.where(valid, unit.clip(0, 1), np.nan)
+        return _beyond(np.where(valid, unit.clip(0, 1), np.nan), values, low, high)
 
 
 def as_factor(name: str, given: object) -> Factor:

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from spacefilling._common.checks import FloatArray
-    from spacefilling._space.space import Space
 
 
 class UnexpectedColumn(BaseException):
@@ -41,7 +40,7 @@ class Region:
     Each equality is solved for one continuous factor, which then follows from the others.
     """
 
-    def __init__(self, space: Space, read: Iterable[int]) -> None:
+    def __init__(self, space: Any, read: Iterable[int]) -> None:
         self.space = space
         self._factors = list(space.factors.values())
         self._predicates = space._predicates()
@@ -92,7 +91,7 @@ class Region:
             held = wanted.clip(factor.low, factor.high)
             miss = np.abs(wanted - held) / (factor.high - factor.low)
             misses += np.where(miss > ROUNDING, miss, 0.0)
-            places[:, self._position[index]] = factor._to_unit(held)
+            places[:, self._position[index]] = factor._to_unit(held).clip(0, 1)
         for test, size in zip(self._tests, self._sizes, strict=True):
             # Levels may lie right on the boundary, as 0.1 + 0.2 does on 0.3. A continuous factor
             # loses nothing by meeting its constraints to the last digit.
@@ -133,7 +132,7 @@ def _solve(
         for index, (_, rest) in solved.items():
             reduced = _substituted(reduced, index, rest)
         terms = reduced.coefficients
-        bounded = {k: factor for k in terms if isinstance(factor := factors[k], Bounded)}
+        bounded = {k: f for k in terms if isinstance(f := factors[k], Bounded) and not f._count}
         if not bounded:
             if unbounded := [names[k] for k in terms if not factors[k]._count]:
                 raise ValueError(

@@ -15,6 +15,7 @@ from spacefilling._common.frames import as_frame, is_design
 from spacefilling._common.text import counted, listed, shown
 from spacefilling._core.criteria import in_unit_cube
 from spacefilling._space.factors import Bounded, Distribution, Factor
+from spacefilling._space.labels import as_level
 from spacefilling._tables import Table, read_table
 
 if TYPE_CHECKING:
@@ -40,9 +41,17 @@ class Runs:
     columns: Columns
     points: FloatArray
 
+    @property
+    def outside(self) -> NDArray[np.bool_]:
+        """Which rows have a number beyond the range of its factor."""
+        return np.asarray(((self.points < 0) | (self.points > 1)).any(axis=1))
 
-def read_runs(space: _Space, source: Any, argument: str) -> Runs:
-    """Return the runs of ``source``. Its other columns, such as responses, are passed over."""
+
+def read_runs(space: _Space, source: Any, argument: str, *, beyond: bool = False) -> Runs:
+    """Return the runs of ``source``. Its other columns, such as responses, are passed over.
+
+    With ``beyond``, a number outside its range is kept, at a place outside the unit interval.
+    """
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         source = read_table(source)
     locate: Callable[[int, str], str]
@@ -62,14 +71,15 @@ def read_runs(space: _Space, source: Any, argument: str) -> Runs:
     for name, factor in space.factors.items():
         values = _as_floats(given[name]) if factor._is_numeric else given[name]
         unit = factor._to_unit(values)
-        if len(bad := np.flatnonzero(np.isnan(unit))):
-            cell = given[name][bad[:1]].tolist()[0]
+        inside = (unit >= 0) & (unit <= 1)
+        if len(bad := np.flatnonzero(np.isnan(unit) if beyond else ~inside)):
+            cell = as_level(given[name][bad[0]])
             more = f" (and {counted(len(bad) - 1, 'more row')})" if len(bad) > 1 else ""
             raise ValueError(
                 f"{locate(int(bad[0]), name)}{more}: {cell!r:.40} is not {factor._rule}; "
                 "correct it, or widen the factor"
             )
-        columns[name] = values if _keeps_digits(factor) else factor._from_unit(unit)
+        columns[name] = _as_own(factor, values, unit, inside)
         places.append(unit)
     return Runs(columns, np.column_stack(places))
 
@@ -84,10 +94,18 @@ def column_names(space: _Space, table: Table) -> dict[str, str]:
     return names
 
 
-def _keeps_digits(factor: Factor) -> bool:
-    return isinstance(factor, Bounded) or (
-        isinstance(factor, Distribution) and not factor._is_whole
-    )
+def _as_own(
+    factor: Factor, values: NDArray[Any], unit: FloatArray, inside: NDArray[np.bool_]
+) -> NDArray[Any]:
+    """Return the values in the factor's own type. Continuous ones keep every digit."""
+    if isinstance(factor, Bounded) or (isinstance(factor, Distribution) and not factor._is_whole):
+        return values
+    own = factor._from_unit(np.where(inside, unit, 0.5))
+    if inside.all():
+        return own
+    mixed = np.where(inside, own, values)
+    is_whole = ((mixed == mixed.round()) & (np.abs(mixed) < 2**53)).all()
+    return mixed.astype(own.dtype) if is_whole else mixed
 
 
 def _from_table(space: _Space, table: Table, names: dict[str, str]) -> Columns:

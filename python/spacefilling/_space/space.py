@@ -16,7 +16,9 @@ from spacefilling._common.text import counted, printable
 from spacefilling._space.factors import ROUNDING, Factor, as_factor
 from spacefilling._space.linear import Linear, parse_linear
 from spacefilling._space.predicate import Function, LazyColumns, Mask, Predicate
+from spacefilling._space.region import Region
 from spacefilling._space.runs import read_runs
+from spacefilling._space.sampling import feasible_pool
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -34,7 +36,7 @@ class Space:
     factors : mapping
         For each name, one of:
 
-        - a tuple ``(low, high)``, for a continuous range;
+        - a tuple ``(low, high)``, for a continuous range, or with equal bounds a fixed value;
         - a list of levels: numbers, which have an order, or labels, which have none;
         - :class:`Log` or :class:`Integer`;
         - a SciPy distribution, such as ``scipy.stats.norm(10, 2)``.
@@ -142,6 +144,22 @@ class Space:
     def _kinds(self) -> list[tuple[int, bool]]:
         """Return each factor's number of levels, and whether they have an order."""
         return [(factor._count, factor._is_numeric) for factor in self._factors.values()]
+
+    def _constrained(self, more: Iterable[str | Function]) -> Space:
+        """Return this space with further constraints."""
+        return Space(self._factors, [*self.constraints, *more])
+
+    def _sample(self, count: int, seed: int) -> FloatArray:
+        """Return feasible points spread evenly over the space, in the unit cube."""
+        rng, region = np.random.default_rng(seed), Region(self, range(self.d))
+        if not self._constraints:
+            return region.snapped(rng.random((count, self.d)))
+        pool = rng.permutation(feasible_pool(region, max(count, 4096), rng))
+        return np.resize(pool, (count, self.d))
+
+    def _present(self, points: FloatArray) -> Mask:
+        """Return which cells of these points in the unit cube exist."""
+        return np.ones(np.shape(points), dtype=np.bool_)
 
     def _allows(self, columns: Columns, tolerance: float = _TOLERANCE) -> Mask:
         values = list(columns.values())

@@ -99,7 +99,6 @@ def test_repeated_old_rows_do_not_blind_the_search(criterion):
 @pytest.mark.parametrize(
     ("column", "value", "message"),
     [
-        ("temp", 90, "90.0 is not from 20.1 to 80.7"),
         ("temp", np.nan, "nan is not from"),
         ("rate", "fast", "'fast' is not from"),
         ("layers", 2.5, "not a whole number from 1 to 8"),
@@ -120,7 +119,9 @@ def test_other_faults():
     with pytest.raises(ValueError, match=r"shape \(n, 4\)"):
         sf.design(CUBE, 2, existing=[[0, 1]])
     with pytest.raises(ValueError, match="row 3, column 'b'"):
-        sf.design(CUBE, 2, existing=io.StringIO("a,b,c,d\n0,0,0,0\n1,2,1,1\n"))
+        sf.design(CUBE, 2, existing=io.StringIO("a,b,c,d\n0,0,0,0\n1,,1,1\n"))
+    with pytest.raises(ValueError, match=r"row 3, column 'b': 2\.0 is not from 0 to 1"):
+        CUBE.to_unit(io.StringIO("a,b,c,d\n0,0,0,0\n1,2,1,1\n"))
 
 
 def test_infeasible_old_rows_are_kept_with_a_warning():

@@ -108,7 +108,6 @@ def test_many_levels_and_other_distributions():
     "factor",
     [
         (2, 1),
-        (1, 1),
         (0, np.inf),
         (np.nan, 1),
         (1, 2, 3),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray, Seed, as_count, as_flag, as_seed, warn
-from spacefilling._common.text import counted
+from spacefilling._common.text import counted, listed
 from spacefilling._core import region as _native
 from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import Criterion, as_goal
@@ -58,6 +58,7 @@ def design(
         Runs in real units, which become the first rows, unchanged. Columns are matched by name,
         or by position if they have none; others, such as responses, are passed over. A design
         from a generator without a space, such as :func:`lhs`, is taken to be in the unit cube.
+        Runs outside a range that has since been narrowed are kept, with a warning.
     method : Annealing, Ese, Exchange or a list of them, optional
         As for :func:`optimal_lhs`. These only swap values, so they cannot meet constraints.
     effort, time_limit, restarts, seed, progress
@@ -92,22 +93,24 @@ def design(
     search = SearchSettings.parse(method, effort, time_limit, restarts)
     if search.methods and space.constraints:
         raise ValueError(f"method must be left out when there are constraints, got {method!r:.80}")
-    old = read_runs(space, [] if existing is None else existing, "existing")
+    old = read_runs(space, [] if existing is None else existing, "existing", beyond=True)
     fixed = len(old.points)
     if fixed + n > _MOST_ROWS:
         raise ValueError(f"n must leave at most {_MOST_ROWS:,} runs in all, got {fixed + n:,}")
     _native.check(fixed + n, space.d, search)
+    inside = ~old.outside
     task = Task(
-        fixed=fixed,
+        fixed=int(inside.sum()),
         kinds=space._kinds(),
         goal=getattr(goal, "value", goal),
         search=search,
         seed=as_seed(seed),
         progress=as_flag(progress, "progress"),
     )
+    _warn_of_outside(space, old)
     _warn_of_infeasible(space, old)
     # The search starts from the real values, so a design and its file are extended alike.
-    placed = place(space, old.points, n, task)
+    placed = place(space, old.points[inside], n, task)
     kept = old.points
     if isinstance(existing, SpaceDesign) and existing.space.factors == space.factors:
         kept = existing.points if existing.names == space.names else kept
@@ -122,13 +125,23 @@ def design(
         names=space.names,
         settings=search.recorded(name),
         seed=task.seed,
-        value=_native.value(points, task.kinds, task.goal),
+        value=_native.value(points[np.append(inside, [True] * n)], task.kinds, task.goal),
         initial=np.vstack([kept, placed.initial]),
         history=None if trace is None else History(measure=search.traced(name), **trace),
         space=space,
         n_existing=fixed,
         _values=values,
     )
+
+
+def _warn_of_outside(space: Space, old: Runs) -> None:
+    if count := int(old.outside.sum()):
+        beyond = ((old.points < 0) | (old.points > 1)).any(axis=0)
+        names = listed([space.names[k] for k in np.flatnonzero(beyond)])
+        warn(
+            f"the range of {names} leaves {count} of the existing runs outside; they are kept, "
+            "and the new runs lie inside"
+        )
 
 
 def _warn_of_infeasible(space: Space, old: Runs) -> None:

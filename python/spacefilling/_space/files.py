@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import json
 import re
+from datetime import date
 from typing import Any
+
+import numpy as np
 
 from spacefilling._common.checks import warn
 from spacefilling._common.text import listed, shown
 from spacefilling._space import ranges
-from spacefilling._space.factors import Integer, Log
+from spacefilling._space.factors import Distribution, Factor, Integer, Levels, Log, Range
 from spacefilling._space.space import Space
 from spacefilling._tables.decoding import decode, find_encoding, unreadable
 from spacefilling._tables.source import Source, load, source_name
@@ -102,7 +106,7 @@ def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
     entries = document.get("factors")
     if not isinstance(entries, dict):
         raise ValueError(f"there must be a table [factors], with lines such as temp = {_TABLES}")
-    if "constraints" in entries or any(
+    if isinstance(entries.get("constraints"), str | list) or any(
         isinstance(entry, dict) and "constraints" in entry for entry in entries.values()
     ):
         raise ValueError("constraints must stand above [factors], or TOML takes them for a factor")
@@ -159,6 +163,53 @@ def _distribution(name: object, arguments: list[Any], keywords: dict[str, Any]) 
     scale = ["scale"] if isinstance(family, stats.rv_continuous) else []
     wanted = ", ".join(filter(None, [family.shapes, "loc", *scale]))
     raise ValueError(f"{name} takes the numbers {wanted}, got {arguments or keywords!r:.80}")
+
+
+def space_text(space: Space) -> str:
+    """Return the TOML that `read_space` reads as this space, but for functions as constraints."""
+    texts = [each for each in space.constraints if isinstance(each, str)]
+    lines = [f"constraints = {_toml(texts)}", ""] if texts else []
+    lines.append("[factors]")
+    for name, factor in space.factors.items():
+        try:
+            lines.append(f"{_key(name)} = {_toml(_to_entry(factor))}")
+        except ValueError as error:
+            raise ValueError(f"factor {shown(name)} cannot be stored in a file: {error}") from None
+    return "\n".join(lines) + "\n"
+
+
+def _to_entry(factor: Factor) -> dict[str, object]:
+    if isinstance(factor, Levels):
+        return {"levels": list(factor.levels)}
+    if isinstance(factor, Range | Log | Integer):
+        return {type(factor).__name__.lower(): [factor.low, factor.high]}
+    from scipy import stats
+
+    law: Any = factor.distribution if isinstance(factor, Distribution) else None
+    family: Any = law.dist if hasattr(law, "dist") else law
+    if type(vars(stats).get(getattr(family, "name", "?"))) is not type(family):
+        raise ValueError(f"give a distribution in the form scipy.stats.norm(10, 2), not {factor!r}")
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, getattr(law, "args", ()), strict=False)) | getattr(law, "kwds", {})
+    return {"distribution": family.name, **given}
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, str | int):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    if isinstance(value, float | date):
+        return str(value)
+    raise ValueError(f"it must hold text, numbers or dates, got {value!r:.60}")
 
 
 def parse_factor(text: str) -> object:

@@ -137,8 +137,8 @@ def _entries(rows: list[_Row], notes: list[str], *, spaced: bool) -> dict[str, o
                 raise ValueError("this is not UTF-8 text; save the file as UTF-8")
             bounds = [record["min"][0], record["max"][0]]
             if set(bounds) <= MISSING | {"-"}:
-                if any(levels := record.get("levels", ())):
-                    entries[name] = re.sub(r"\s*[;|]\s*", ",", levels[0].strip("[]{}"))
+                if levels := record.get("levels", [""])[0]:
+                    entries[name] = re.sub(r"\s*[;|]\s*", ",", levels.strip("[]{}"))
                     continue
                 bounds = record.get("default", bounds)[:1] * 2
             entries[name] = {_scale(record): [value(row, cell) for cell in bounds]}

@@ -132,6 +132,13 @@ class Column:
         fits = max(map(len, texts)) * len(texts) <= _PADDED_CHARS
         return np.array(texts, dtype=str if fits else object)
 
+    def take(self, rows: list[int]) -> "Column":
+        """Return the cells at these positions, to be read in the same way."""
+        cells = self._raw.split("\n")
+        column = Column("\n".join(cells[row] for row in rows), self._delimiter)
+        column.notation, column.is_label = self.notation, self.is_label
+        return column
+
     def cells(self) -> list[str]:
         """Return the cells for writing back: numbers keep their digits, with a decimal point."""
         texts = self.texts()
@@ -164,6 +171,10 @@ class ArrayColumn(Column):
     def preview(self, count: int) -> list[str]:
         """Return the first numbers in their shortest spelling."""
         return list(map(repr, self.reading.numbers[:count].tolist()))
+
+    def take(self, rows: list[int]) -> Column:
+        """Return the numbers at these positions."""
+        return ArrayColumn(self.reading.numbers[rows])
 
 
 def build_columns(

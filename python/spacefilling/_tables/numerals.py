@@ -12,6 +12,8 @@ MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NULL", "null"})
 # No number starts with these letters; "inf" and "nan" start with the others.
 WORD_STARTS = frozenset("abcdefghjklmopqrstuvwxyzABCDEFGHJKLMOPQRSTUVWXYZ")
 
+# What spreadsheets, Python and C on Windows write in place of a result.
+_NO_RESULT = r"#[A-Z/0_]+[!?]|None|none|missing|-?(?i:nan\(\w+\))|-?1[.,]#(?:IND|INF|[QS]NAN)0*"
 _SPACERS = " '\u2019"
 _EITHER_WAY = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _TYPOGRAPHY = str.maketrans("\u2212\u2013", "--")
@@ -68,6 +70,11 @@ def is_number(cell: str) -> bool:
     if cell[:1] in WORD_STARTS:
         return False
     return respell(cell, _GROUPED[0]) is not None or respell(cell, _GROUPED[1]) is not None
+
+
+def is_no_result(cell: str) -> bool:
+    """Tell whether the cell is empty, or says that a value could not be computed."""
+    return cell in MISSING or re.fullmatch(_NO_RESULT, cell) is not None
 
 
 def is_near_number(cell: str) -> bool:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from spacefilling._common.text import counted, listed, printable, shown
 from .decoding import describe_unreadable, readable, unreadable
 from .matrix import describe_cell, find_summary_row, reason_to_omit
 from .messages import option
-from .numerals import MISSING, is_number
+from .numerals import MISSING, POINT, is_no_result, is_number, respell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -144,6 +145,41 @@ class Table:
         """Say where a cell is in the file, for a message. `row` is a position from 0."""
         number = self._content.row_numbers[row]
         return f"{self._source}: row {number}, column {shown(self._resolve(column))}"
+
+    def _take(self, rows: list[int]) -> Table:
+        """Return the rows at these positions. Messages still count as the file does."""
+        content = self._content
+        taken = replace(
+            content,
+            columns={name: column.take(rows) for name, column in content.columns.items()},
+            row_numbers=content.row_numbers[rows],
+            row_names=content.row_names and content.row_names.take(rows),
+        )
+        return Table(taken, self._source)
+
+    def _renamed(self, names: Iterable[str]) -> Table:
+        columns = dict(zip(names, self._content.columns.values(), strict=True))
+        return Table(replace(self._content, columns=columns), self._source)
+
+    def _outcomes(self, name: str, markers: Iterable[str] = ()) -> NDArray[np.float64]:
+        """Return a column with NaN where it has no finite result, or one of the `markers`."""
+        self._check_readable(name := self._resolve(name))
+        column = self._content.columns[name]
+        values = column.reading.numbers.astype(np.float64)
+        words = set(map(_folded, markers))
+        if column.reading.first_word is not None:
+            texts = column.texts()
+            for row in np.flatnonzero(np.isnan(values)).tolist():
+                cell = texts[row]
+                is_nan = cell.lstrip("+-").lower() == "nan"
+                if not (is_nan or is_no_result(cell) or _folded(cell) in words):
+                    raise ValueError(
+                        f"{self._locate(row, name)}: {describe_cell(column, row)}, or name it "
+                        "with --failed if it marks a failed run"
+                    )
+        spelled = (respell(word, POINT) or respell(word, column.notation) for word in words)
+        values[np.isinf(values) | np.isin(values, [float(s) for s in spelled if s])] = np.nan
+        return values
 
     def _check_readable(self, name: str) -> None:
         """Refuse to use a column that has bytes which could not be decoded."""

@@ -156,11 +156,22 @@ def _as_arrays(columns: Mapping[str, ArrayLike]) -> dict[str, NDArray[Any]]:
         if len(array) != rows:
             raise ValueError(f"column {shown(name)} has {len(array)} rows, the first has {rows}")
         if array.dtype.kind == "f":
-            array = array.astype(np.float64, copy=False)
+            array = _with_whole_numbers(array.astype(np.float64, copy=False))
         arrays[name] = array.astype(str) if array.dtype.kind in "mM" else array
     if not arrays:
         raise ValueError("there are no columns to write")
     return arrays
+
+
+def _with_whole_numbers(values: NDArray[np.float64]) -> NDArray[Any]:
+    """Write 20 and not 20.0 where only missing cells make a column of whole numbers floats."""
+    known = values[~np.isnan(values)]
+    if len(known) == len(values) or (abs(known) >= 2**53).any() or (known % 1).any():
+        return values
+    # Zero's sign is kept, which no integer has.
+    if np.signbit(known[known == 0]).any():
+        return values
+    return np.array([None if math.isnan(v) else int(v) for v in values.tolist()], dtype=object)
 
 
 def _blocks(arrays: dict[str, NDArray[Any]], delimiter: str, like: Table | None) -> Iterator[str]:

@@ -30,6 +30,14 @@ Columns = Annotated[
         help="The columns to use, by name. Default: all but text and identifier columns.",
     ),
 ]
+Failed = Annotated[
+    list[str] | None,
+    option(
+        "--failed",
+        metavar="MARK",
+        help="A response that marks a failed run, such as -1 or crashed. May be repeated.",
+    ),
+]
 Delimiter = Annotated[
     str | None,
     _reading(
@@ -71,7 +79,7 @@ class Reading:
         return open_table(file, self.options())
 
 
-def parse_columns(text: str | None) -> list[str] | None:
+def parse_columns(text: str | None, flag: str = "--columns") -> list[str] | None:
     """Split the value of --columns. A name that holds a comma goes in double quotes.
 
     Examples
@@ -86,5 +94,5 @@ def parse_columns(text: str | None) -> list[str] | None:
     except csv.Error:
         names = []
     if not names or not all(names):
-        raise ValueError(f"--columns takes names separated by commas, such as b,e,p, not {text!r}")
+        raise ValueError(f"{flag} takes names separated by commas, such as b,e,p, not {text!r}")
     return names

@@ -7,35 +7,52 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
+import spacefilling as sf
 from spacefilling._common.checks import FloatArray, warn
+from spacefilling._common.text import counted, listed, printable, shown
 from spacefilling._space.factors import Levels, Log
 from spacefilling._space.runs import column_names, read_runs
 
 from . import _files, _options, _spaces
+from ._finished import Finished, as_results, response_names
+from ._options import option
 from ._output import check_picture, save_picture
 
 if TYPE_CHECKING:
-    from spacefilling import Space
-    from spacefilling._tables import Table
+    from matplotlib.figure import Figure
+
     from spacefilling.models import Comparison
 
 
 def fit(
     file: _files.TableFile,
+    results: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[RESULTS]",
+            help="A second table with the responses, joined by a run column, or else by row.",
+            show_default=False,
+        ),
+    ] = None,
     *,
     response: Annotated[
-        str, typer.Option(metavar="NAME", help="The column to predict.", show_default=False)
-    ],
+        list[str] | None,
+        option(metavar="NAME", help="A column to predict; once for each. Default: all of RESULTS."),
+    ] = None,
+    skip_failed: Annotated[
+        bool, option("--skip-failed", help="Pass over runs whose response is empty or NaN.")
+    ] = False,
+    failed: _files.Failed = None,
     test: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Further runs, only to score the models on.")
+        list[str] | None,
+        option(metavar="FILE", help="Further runs, only to score on; twice for two tables."),
     ] = None,
     folds: Annotated[
-        str | None,
-        typer.Option(metavar="K", help="Folds of cross-validation, or loo. Default: 10."),
+        str | None, option(metavar="K", help="Folds of cross-validation, or loo. Default: 10.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Decides which runs share a fold.")] = 0,
     plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw the comparison: .png, .pdf or .svg.")
+        str | None, option(metavar="FILE", help="Draw the comparison: .png, .pdf or .svg.")
     ] = None,
     as_json: _options.Json = False,
     factor: _spaces.Factors = None,
@@ -43,54 +60,82 @@ def fit(
     columns: _files.Columns = None,
     reading: _files.Reading,
 ) -> None:
-    """Fit six surrogate models to finished runs, and compare them."""
+    """Fit the surrogate models to finished runs, and compare them."""
+    if not response and results is None:
+        raise typer.BadParameter("name a column to predict", param_hint="--response")
+    if test and len(test) > 2:
+        raise ValueError(f"--test takes the runs and perhaps their results, got {listed(test)}")
     from spacefilling.models import compare
 
     check_picture(plot)
-    read = reading.read
     described = _spaces.described_space(factor, space)
-    table = read(file)
-    tables = [table] if test is None else [table, read(test)]
-    if (known := _spaces.space_of_table(table, described, None, columns)) is None:
-        names = _inputs(table, response, _files.parse_columns(columns))
-        sets = [dict(zip(names, each.numeric(names).T, strict=True)) for each in tables]
-    else:
-        sets = _coded_factors(known, tables, response)
-    runs = [(x, each.numeric([response])[:, 0]) for x, each in zip(sets, tables, strict=True)]
-    inputs, test_runs = list(sets[0]), None if test is None else runs[1]
-    result = compare(*runs[0], test=test_runs, folds=_fold_count(folds), seed=seed)
+    groups = ([file] if results is None else [file, results], test)
+    pairs = [_tables(files, reading) for files in groups if files]
+    table, outcomes = pairs[0]
+    known = _spaces.space_of_table(table, described, None, columns)
+    responses = response_names(response, table, outcomes)
+    names = _inputs(table, known, responses, _files.parse_columns(columns))
+    finished = [Finished.of(*pair, names) for pair in pairs]
+    skip = skip_failed or bool(failed)
+    # Every response is read before the first is fitted, so that a bad cell is met at once.
+    data = {
+        y: [each.of_response(y, failed or [], skip=skip) for each in finished] for y in responses
+    }
+    comparisons, reports, texts = {}, [], []
+    for name, sets in data.items():
+        tables, values = zip(*sets, strict=True)
+        inputs = _coded(tables, known, names)
+        training, *rest = zip(inputs, values, strict=True)
+        result = compare(*training, test=rest[0] if rest else None, folds=_folds(folds), seed=seed)
+        comparisons[name], used, lost = result, len(values[0]), len(table) - len(values[0])
+        about = {"response": name, "inputs": list(inputs[0]), "runs": used, "failed": lost}
+        reports.append(about | _scores(result))
+        heading = f"{name} against {', '.join(inputs[0])}: {counted(used, 'run')}"
+        texts.append(f"{printable(heading)}{f', without {lost} failed' * bool(lost)}\n\n{result}")
     if as_json:
-        print(json.dumps(_report(result, inputs, response), indent=2))
+        print(json.dumps(reports if len(reports) > 1 else reports[0], indent=2))
     else:
-        print(f"{response} against {', '.join(inputs)}: {len(table)} runs\n\n{result}")
+        print("\n\n".join(texts))
     if plot is not None:
-        save_picture(plot, (9, 7), lambda figure: result.plot(fig=figure))
+        save_picture(plot, (9, 7 * len(data)), lambda figure: _draw(comparisons, figure))
 
 
-def _fold_count(text: str | None) -> Any:
+def _tables(files: list[str], reading: _files.Reading) -> tuple[sf.Table, sf.Table]:
+    """Return the runs, and the table that holds their responses."""
+    runs = reading.read(files[0])
+    return runs, as_results(reading.read(files[1])) if files[1:] else runs
+
+
+def _folds(text: str | None) -> Any:
     """Return a number as such, and anything else for `compare` to accept or refuse."""
     return int(text) if text and text.removeprefix("-").isdecimal() else text
 
 
-def _inputs(table: "Table", response: str, chosen: list[str] | None) -> list[str]:
+def _inputs(
+    table: sf.Table, space: sf.Space | None, responses: list[str], chosen: list[str] | None
+) -> list[str]:
     """Return the input columns, as the file spells them."""
-    response = table._resolve(response)
+    responses = [table._resolve(name) for name in responses if name in table]
+    if space is not None:
+        factors = list(column_names(space, table).values())
+        if both := [name for name in responses if name in factors]:
+            raise ValueError(f"the response {shown(both[0])} must not be one of the factors")
+        return factors
     names = table.numeric_names() if chosen is None else [table._resolve(name) for name in chosen]
-    omitted = [name for name in table.names if name not in (*names, response)]
+    omitted = [name for name in table.names if name not in (*names, *responses)]
     if omitted and chosen is None:
-        warn(f"left out {', '.join(map(repr, omitted))}; --columns chooses the inputs")
-    inputs = [name for name in names if name != response]
-    if not inputs:
-        raise ValueError(f"there must be a column of numbers besides the response {response!r}")
-    return inputs
+        warn(f"left out {listed(omitted)}; --columns or --factor chooses the inputs")
+    if inputs := [name for name in names if name not in responses]:
+        return inputs
+    raise ValueError(f"{table._source} must have a column of numbers besides the response")
 
 
-def _coded_factors(
-    space: "Space", tables: list["Table"], response: str
+def _coded(
+    tables: tuple[sf.Table, ...], space: sf.Space | None, names: list[str]
 ) -> list[dict[str, FloatArray]]:
-    """Return each table's factors as numbers, on the scales on which the runs were spread."""
-    if tables[0]._resolve(response) in column_names(space, tables[0]).values():
-        raise ValueError(f"the response {response!r} must not be one of the factors")
+    """Return each table's inputs as numbers, on the scales on which the runs were spread."""
+    if space is None:
+        return [dict(zip(names, table.numeric(names).T, strict=True)) for table in tables]
     runs = [read_runs(space, table, "runs") for table in tables]
     coded: dict[str, FloatArray] = {}
     for axis, (name, factor) in enumerate(space.factors.items()):
@@ -98,14 +143,15 @@ def _coded_factors(
             unit = np.concatenate([each.points[:, axis] for each in runs])
             _, *others = _spaces.indicators(factor, unit).items()
             coded |= {f"{name}={label}": column for label, column in others}
-            continue
-        values = np.concatenate([each.columns[name] for each in runs]).astype(float)
-        coded |= {f"log10 {name}": np.log10(values)} if isinstance(factor, Log) else {name: values}
+        elif factor._count != 1:
+            values = np.concatenate([each.columns[name] for each in runs]).astype(float)
+            is_log = isinstance(factor, Log)
+            coded |= {f"log10 {name}": np.log10(values)} if is_log else {name: values}
     parts = slice(len(tables[0])), slice(len(tables[0]), None)
     return [{name: column[part] for name, column in coded.items()} for part in parts[: len(tables)]]
 
 
-def _report(result: "Comparison", inputs: list[str], response: str) -> dict[str, object]:
+def _scores(result: "Comparison") -> dict[str, object]:
     columns = result.to_dict()
     models = {
         name: {
@@ -117,10 +163,15 @@ def _report(result: "Comparison", inputs: list[str], response: str) -> dict[str,
         for i, name in enumerate(columns["model"])
     }
     return {
-        "response": response,
-        "inputs": inputs,
         "models": models,
         "best": result.best,
         "skipped": dict(result.skipped),
         "seed": result.seed,
     }
+
+
+def _draw(comparisons: dict[str, "Comparison"], figure: "Figure") -> None:
+    parts = figure.subfigures(len(comparisons), squeeze=False)[:, 0]
+    for (name, result), part in zip(comparisons.items(), parts, strict=True):
+        result.plot(fig=part)
+        part.suptitle(f"{printable(name)}: {result.best} is best", parse_math=False)

@@ -130,3 +130,9 @@ def test_bad_columns_leave_the_file_alone(columns, message, tmp_path):
 def test_floats_are_spelled_as_python_spells_them():
     values = [0.0, -0.0, 1.0, 0.1, 1e-4, 9.9e-5, 5e-324, 1e15, 1e16, -1.5e300, float("inf")]
     assert written({"x": np.array(values)}).split()[1:] == list(map(repr, values))
+
+
+def test_whole_numbers_beside_missing_cells_stay_whole():
+    columns = {"restart": np.array([20, np.nan]), "x": np.array([1.0, 2.0]), "kind": ["a", None]}
+    write_table(text := io.StringIO(), columns)
+    assert text.getvalue() == "restart,x,kind\n20,1.0,a\n,2.0,\n"

@@ -11,7 +11,6 @@ True
 import lazy_loader as _lazy_loader
 
 from spacefilling._common import old_names as _old_names
-from spacefilling._common import progress as _progress  # noqa: F401
 from spacefilling._common.stored import _restore  # noqa: F401
 
 _old_names.install()

@@ -1,10 +1,14 @@
 """What needs a process of its own: threads, vector levels, Ctrl-C, forks, terminals, imports."""
 
+import io
 import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 
 import pytest
+import spacefilling as sf
+from spacefilling._common import progress as progress_module
 
 posix_only = pytest.mark.skipif(
     os.name != "posix", reason="needs POSIX signals, forks or terminals"
@@ -87,6 +91,32 @@ def test_progress_shows_on_a_terminal(progress):
     os.close(reader)
     os.close(terminal)
     assert (b"Optimising" in shown) == progress
+
+
+class Log(io.StringIO):
+    def __init__(self, is_terminal):
+        super().__init__()
+        self.isatty = lambda: is_terminal
+
+
+def test_a_print_beside_a_progress_bar_stays_on_standard_output(monkeypatch):
+    out, err = Log(False), Log(True)
+    monkeypatch.setattr(progress_module, "DELAY", 0)
+    monkeypatch.setenv("TERM", "xterm")
+    with redirect_stdout(out), redirect_stderr(err), progress_module.ProgressBar("Busy") as bar:
+        bar.update(0.5)
+        print("mine")
+    assert out.getvalue() == "mine\n"
+    assert "Busy" in err.getvalue()
+    assert "mine" not in err.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["absent", "closed", "bare"])
+def test_a_long_call_needs_nothing_of_standard_error(kind):
+    (closed := io.StringIO()).close()
+    with redirect_stderr({"absent": None, "closed": closed, "bare": object()}[kind]):
+        assert len(sf.optimal_lhs(30, 4, time_limit=0.1)) == 30
+        assert len(sf.screen([sf.faure(4, 2)], "mindist")["mindist"]) == 1
 
 
 def test_import_is_light(run_python):

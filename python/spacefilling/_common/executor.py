@@ -40,15 +40,14 @@ def map_in_order(
         )
     waiting = iter(tasks)
     pending: deque[Future[_Result]] = deque()
-    bar = ProgressBar("Searching")
+    bar = ProgressBar("Searching", progress)
     try:
         for done in range(count):
             for task in itertools.islice(waiting, _MOST_PENDING - len(pending)):
                 pending.append(executor.submit(function, task))
             while not pending[0].done():
                 wait([pending[0]], _POLL_SECONDS)
-                if progress:
-                    bar.update(done / count)
+                bar.update(done / count)
             yield pending.popleft().result()
     finally:
         bar.close()

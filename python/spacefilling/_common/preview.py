@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+
 from spacefilling._common.text import printable
 
 if TYPE_CHECKING:
@@ -69,7 +71,7 @@ def _ends(count: int, most: int) -> list[int | None]:
 def _style(values: NDArray[Any]) -> str:
     if values.dtype.kind != "f":
         return ""
-    largest = max(values.max(), -values.min())
+    largest = np.fmax.reduce(np.abs(values))
     return ".4f" if 0.1 <= largest < 1e6 else ".5g"
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -14,19 +15,37 @@ DELAY = 1.0
 _REDRAW_INTERVAL = 0.2
 
 
-def _is_watched() -> bool:
-    in_notebook = "ipykernel" in sys.modules
-    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+def _is_terminal(stream: Any) -> bool:
+    try:
+        return bool(stream.isatty())
+    except (AttributeError, OSError, ValueError):
+        # It is absent or closed, or a logger's stand-in.
+        return False
+
+
+def _one_terminal() -> bool:
+    """Return whether output and errors go to the same screen."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (AttributeError, OSError, ValueError):
+        return False
 
 
 class ProgressBar:
     """A bar on standard error that appears late, on a terminal or in a notebook, and then goes."""
 
-    def __init__(self, label: str) -> None:
+    def __init__(self, label: str, shown: bool = True) -> None:
+        is_watched = shown and ("ipykernel" in sys.modules or _is_terminal(sys.stderr))
         self._label = label
-        self._next_draw = time.monotonic() + DELAY if _is_watched() else float("inf")
+        self._next_draw = time.monotonic() + DELAY if is_watched else float("inf")
         self._bar: Progress | None = None
         self._line = ""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
 
     def update(self, done: float) -> None:
         """Show that this fraction of the work is done."""
@@ -42,7 +61,13 @@ class ProgressBar:
             from rich.console import Console
             from rich.progress import Progress
 
-            self._bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False)
+            self._bar = Progress(
+                console=Console(stderr=True),
+                transient=True,
+                auto_refresh=False,
+                # Rich keeps a user's lines above the bar by moving them to the bar's stream.
+                redirect_stdout=_one_terminal(),
+            )
             self._bar.add_task(self._label, total=1.0)
             self._bar.start()
         self._bar.update(self._bar.task_ids[0], completed=done, refresh=True)
@@ -53,7 +78,3 @@ class ProgressBar:
             self._bar.stop()
         if self._line:
             print(f"\r{' ' * len(self._line)}\r", end="", flush=True)
-
-
-# The name under which the extension imports this module.
-sys.modules["spacefilling._progress"] = sys.modules[__name__]

@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from spacefilling._common.checks import warn
+from spacefilling._common.checks import as_points, warn
 from spacefilling._common.columns import Columns, as_names, names_of, numbered, present
 from spacefilling._common.preview import as_html, as_text, preview
 from spacefilling._common.result import Result, draw
@@ -293,6 +293,14 @@ def columns_of_rows(source: object, d: int, rows: IndexArray) -> dict[str, Any]:
         "names": names_of(source, d),
         "_values": None if values is None else tuple(column[rows] for column in values),
     }
+
+
+def columns_as_given(source: object, unit: FloatArray) -> dict[str, Any]:
+    """Return the fields by which ``source`` keeps its names and units beside its unit points."""
+    fields = columns_of_rows(source, unit.shape[1], np.arange(len(unit)))
+    if fields["_values"] is None and not np.array_equal(given := as_points(source), unit):
+        fields["_values"] = tuple(given.T.copy())
+    return fields
 
 
 def names_for_new_points(source: object, d: int) -> tuple[str, ...]:

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray
+from spacefilling.plots._text import name_axis as name_axis
+from spacefilling.plots._text import name_ticks as name_ticks
+from spacefilling.plots._text import plain as plain
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -17,7 +20,6 @@ if TYPE_CHECKING:
 MAIN = "C0"
 ALERT = "C3"
 GUIDE = "0.55"
-UNIT_LIMITS = (-0.04, 1.04)
 
 
 def figure(fig: FigureBase | None, width: float, height: float) -> FigureBase:
@@ -50,11 +52,6 @@ def require(value: object, argument: str, attribute: str, source: str) -> None:
     """Say what was wanted, when a picture is asked of the wrong kind of result."""
     if not hasattr(value, attribute):
         raise TypeError(f"{argument} must be {source}, got {type(value).__name__}")
-
-
-def plain() -> dict[str, Any]:
-    """Return the text options that keep a name such as ``$x$`` from being read as mathematics."""
-    return {"parse_math": False, "usetex": False}
 
 
 def styled(defaults: Mapping[str, Any], style: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling.plots import _canvas
+from spacefilling.plots import _canvas, _grid
+from spacefilling.plots._scales import Scale, scales_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,40 +16,42 @@ if TYPE_CHECKING:
     from spacefilling._common.checks import FloatArray
     from spacefilling._designs.select.results import CoverDesign
 
-#: More panels than this would be too small to read.
-_MOST_FACTORS = 8
 #: More candidates than this only make a slow grey sheet.
 _MOST_CANDIDATES = 20_000
 _LEGEND: dict[str, Any] = {"ncols": 4, "frameon": False, "handletextpad": 0.2, "columnspacing": 1}
 
 
-def cover(
-    design: CoverDesign, *, swaps: bool, ax: Axes | None, fig: FigureBase | None
-) -> Axes | FigureBase:
+def cover(design: CoverDesign, *, swaps: bool, ax: Axes | None, fig: FigureBase | None) -> Any:
     """Draw one panel, or one for each pair of the first factors."""
     if swaps and design.candidates is None:
         raise ValueError("swaps can be drawn only for a design made with keep_candidates=True")
     if ax is not None and design.d > 2:
         raise ValueError(f"ax can show 1 or 2 factors, got {design.d}: give fig")
-    if design.d <= 2:
-        ax = _canvas.axes(ax, fig, 5.6, 5.6 if design.d == 2 else 2)
-        _draw_panel(ax, design, 0, 1, swaps)
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), **_LEGEND)
-        return ax
-    side = min(design.d, _MOST_FACTORS) - 1
-    inches = max(6.4, 1.7 * side)
-    fig = _canvas.figure(fig, inches, inches)
-    panels = fig.subplots(side, side, sharex="col", sharey="row", squeeze=False)
-    for (row, column), panel in np.ndenumerate(panels):
-        if column > row:
-            panel.remove()
-        else:
-            _draw_panel(panel, design, column, row + 1, swaps)
-            panel.label_outer()
-    title = f"First {_MOST_FACTORS} of {design.d} factors" if design.d > _MOST_FACTORS else None
-    handles, labels = panels[0, 0].get_legend_handles_labels()
-    fig.legend(handles, labels, title=title, loc="upper right", frameon=False)
-    return fig
+    scales = _scales(design)
+    scales = [scales[k] for k in _grid.chosen(scales, None)]
+
+    def draw(panel: Axes, across: int, up: int) -> None:
+        _draw_panel(panel, design, across, up, swaps)
+
+    if design.d > 2:
+        title = _grid.left_out(len(scales), design.d)
+        drawn = _grid.pairs(scales, draw, ax, fig, title)
+        drawn.legend(*drawn.axes[-1].get_legend_handles_labels(), loc="upper right", frameon=False)
+        return drawn
+    ax = _canvas.axes(ax, fig, 5.6, 5.6 if design.d == 2 else 2)
+    draw(ax, 0, 1)
+    ax.set_yticks([])
+    for scale, axis in zip(scales, (ax.xaxis, ax.yaxis), strict=False):
+        scale.apply(axis)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), **_LEGEND)
+    return ax
+
+
+def _scales(design: CoverDesign) -> list[Scale]:
+    if design._values is None:
+        # Each axis spans the candidates as well.
+        return [Scale(scale.name, scale.positions) for scale in scales_of(design)]
+    return list(map(Scale.in_unit_cube, design.names, design.points.T, design._values))
 
 
 def _draw_panel(ax: Axes, design: CoverDesign, across: int, up: int, swaps: bool) -> None:
@@ -71,8 +74,3 @@ def _draw_panel(ax: Axes, design: CoverDesign, across: int, up: int, swaps: bool
     ax.scatter(*project(design.points[:chosen]), s=44, c="C0", label="chosen", zorder=3)
     if chosen < design.n:
         ax.scatter(*project(design.points[chosen:]), s=40, c="C1", marker="s", label="fixed")
-    ax.set_xlabel(design.names[across], **_canvas.plain())
-    if up < design.d:
-        ax.set_ylabel(design.names[up], **_canvas.plain())
-    else:
-        ax.set_yticks([])

@@ -8,7 +8,9 @@ import numpy as np
 from scipy.stats import gaussian_kde
 
 from spacefilling._common.checks import FloatArray as Array
-from spacefilling.plots._canvas import GUIDE, axes, figure, plain
+from spacefilling.plots._canvas import GUIDE, MAIN, axes, figure, name_axis, plain
+from spacefilling.plots._scales import number_ticks
+from spacefilling.plots._text import wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,8 +33,9 @@ def effects(
         ax = fig.add_subplot(rows, columns, j + 1, sharey=ax)
         ax.plot(points[0][:, j], points[1][:, j], ".", color=GUIDE)
         ax.plot(curves[0][:, j], curves[1][:, j])
-        ax.set_xlabel(argument, **plain())
-        ax.set_ylabel(term, **plain())
+        name_axis(ax.xaxis, argument)
+        name_axis(ax.yaxis, term)
+        number_ticks(ax.xaxis)
     return fig
 
 
@@ -94,7 +97,7 @@ def penalties(
     chart.plot(*np.reshape(cells, (-1, 2)).T, "s")
     step = math.ceil(len(values) / 8)
     chart.set_xticks(range(0, len(values), step), [f"{value:.3g}" for value in values[::step]])
-    chart.set_yticks(range(len(every)), every, **plain())
+    chart.set_yticks(range(len(every)), every, **plain(*every))
     chart.set(xlabel=name, title="Terms kept", ylim=(len(every), -1))
     for (label, score), marker in zip(scores.items(), "o^s", strict=False):
         quality.plot(values, score, marker=marker, markersize=4, label=label)
@@ -107,17 +110,35 @@ def penalties(
 
 
 def comparison(
-    names: Sequence[str], panels: Mapping[str, Sequence[float]], fig: "FigureBase | None"
+    names: Sequence[str],
+    panels: Mapping[str, Sequence[float]],
+    fig: "FigureBase | None",
+    best: str | None = None,
+    response: str = "y",
 ) -> "FigureBase":
     """Draw a score of each model in each panel: R2 or Q2 on the left, RMSE on the right."""
     rows = len(panels) // 2
-    fig = figure(fig, 9, rows * (0.9 + 0.25 * len(names)))
+    fig = figure(fig, 9, 0.4 + rows * (0.9 + 0.3 * len(names)))
     grid = fig.subplots(rows, 2, sharex="col", sharey=True, squeeze=False)
-    colours = [f"C{i}" for i in range(len(names))]
+    colours = [MAIN if name == best or best is None else GUIDE for name in names]
     for ax, (title, values) in zip(grid.flat, panels.items(), strict=True):
         ax.scatter(values, range(len(names)), c=colours, zorder=2)
-        ax.set_yticks(range(len(names)), names, **plain())
+        # One bad model crowds the others together, so each score is written out too.
+        for row, (name, value) in enumerate(zip(names, values, strict=True)):
+            text = f"{value:.3g}" if "RMSE" in title else f"{value:.4f}"
+            weight = "bold" if name == best else "normal"
+            if math.isfinite(value):
+                ax.text(
+                    1.02, row, text, transform=ax.get_yaxis_transform(), va="center", weight=weight
+                )
         ax.set(title=title, ylim=(len(names) - 0.5, -0.5))
         ax.tick_params(labelbottom=True)
         ax.grid(color="0.9")
+    for ax in grid[:, 0]:
+        ax.set_yticks(range(len(names)), [wrapped(name, 16, 2) for name in names], **plain(*names))
+    for ax in grid[0]:
+        number_ticks(ax.xaxis)
+    if best is not None:
+        title = wrapped(f"Models of {response}: the best is {best}", 48, 2)
+        fig.suptitle(title, **plain(title))
     return fig

@@ -2,47 +2,24 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling._common.checks import FloatArray, as_count, as_flag, as_number, as_points
-from spacefilling._common.columns import as_names, names_of
-from spacefilling.plots import _canvas
+from spacefilling._common.checks import FloatArray, as_flag, as_number
+from spacefilling._common.columns import as_names
+from spacefilling._designs.generate import StraussDesign
+from spacefilling.plots import _canvas, _grid
+from spacefilling.plots._scales import Scale, number_ticks, scales_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
-    from numpy.typing import ArrayLike, NDArray
+    from numpy.typing import ArrayLike
 
     from spacefilling._designs.criteria.tree import SpanningTree
-
-#: A pair plot of more factors is too small to read, so it shows these first ones by default.
-_MOST_FACTORS = 8
-
-
-class _Factor(NamedTuple):
-    name: str
-    positions: FloatArray
-    #: The tick labels of a factor whose values are not numbers.
-    levels: Sequence[str] = ()
-    is_log: bool = False
-
-    @classmethod
-    def of(cls, name: str, values: NDArray[Any], is_log: bool) -> _Factor:
-        if values.dtype.kind in "fiu":
-            # Within one decade a linear axis shows as much, and has plainer labels.
-            spans_decade = is_log and values.max() > 10 * values.min()
-            return cls(name, values.astype(float), is_log=bool(spans_decade))
-        labels = [str(value) for value in values.tolist()]
-        codes = {label: code for code, label in enumerate(sorted(set(labels)))}
-        return cls(name, np.array([codes[label] for label in labels], float), list(codes))
-
-    @property
-    def is_unit(self) -> bool:
-        return not self.levels and self.positions.min() >= 0 and self.positions.max() <= 1
 
 
 def design(
@@ -75,7 +52,9 @@ def design(
     ax, fig : optional
         Where to draw; by default, on a new figure. A pair plot needs a figure.
     **style
-        Options of Matplotlib's ``plot``, for the points.
+        Options of Matplotlib's ``plot``, for the points. ``c`` may also be a value for each run,
+        such as a response, or the name of a column. The points are then coloured by it, beside a
+        colour bar, and the other options are those of ``scatter``.
 
     Returns
     -------
@@ -89,18 +68,26 @@ def design(
     >>> len(sf.plots.design(sf.faure(30, 4), fig=Figure()).axes)
     6
     """
-    columns = _columns_of(x)
-    rugs, diameter = as_flag(rugs, "rugs"), _diameter(x, discs, len(columns))
+    scales = scales_of(x)
+    rugs, diameter = as_flag(rugs, "rugs"), _diameter(x, discs, len(scales))
     if names is not None:
-        columns = dict(zip(as_names(names, len(columns)), columns.values(), strict=True))
+        renamed = zip(scales, as_names(names, len(scales)), strict=True)
+        scales = [replace(scale, name=name) for scale, name in renamed]
+    shade = _shade(style, scales)
 
     def draw(panel: Axes, points: FloatArray, rows: int) -> None:
         options = _canvas.styled(_canvas.dots(len(points), rows), style)
-        panel.plot(points[:, 0], points[:, 1], **options)
+        if shade is None:
+            panel.plot(*points.T, **options)
+        else:
+            _draw_shaded(panel, points, shade, rows, style)
         if diameter:
             _draw_discs(panel, points, diameter, options["color"])
 
-    return _panels(columns, factors, draw, rugs, ax, fig, logs=_log_factors(x, columns))
+    drawn = _panels(scales, factors, draw, rugs, ax, fig)
+    if shade is not None:
+        _colour_bar(drawn, shade)
+    return drawn
 
 
 def mst(
@@ -141,35 +128,10 @@ def mst(
         panel.plot(points[:, 0], points[:, 1], **_canvas.dots(len(points), rows))
 
     title = f"edges: mean {tree.mean:.4g}, sd {tree.sd:.4g}"
-    return _panels(_columns_of(tree.points), factors, draw, False, ax, fig, title)
-
-
-def _columns_of(x: Any) -> dict[str, NDArray[Any]]:
-    from spacefilling._designs.design import Design
-
-    if isinstance(x, Design):
-        return x.to_dict()
-    points = as_points(x)
-    if not points.size:
-        raise ValueError("x must have a row and a column, got an empty array")
-    if not np.isfinite(points).all():
-        row, column = np.argwhere(~np.isfinite(points))[0]
-        found = f"{points[row, column]} at row {row}, column {column}"
-        raise ValueError(f"x must be finite, got {found}")
-    return dict(zip(names_of(x, points.shape[1]), points.T, strict=True))
-
-
-def _log_factors(x: object, names: Iterable[str]) -> list[str]:
-    from spacefilling._designs.plan.result import SpaceDesign
-    from spacefilling._space.factors import Log
-
-    factors = x.space.factors.values() if isinstance(x, SpaceDesign) else ()
-    return [name for name, factor in zip(names, factors, strict=False) if isinstance(factor, Log)]
+    return _panels(scales_of(tree.points), factors, draw, False, ax, fig, title)
 
 
 def _diameter(x: object, discs: bool | float | None, d: int) -> float | None:
-    from spacefilling._designs.generate import StraussDesign
-
     own = x.radius if isinstance(x, StraussDesign) else None
     if discs is None:
         return own if d == 2 else None
@@ -183,107 +145,97 @@ def _diameter(x: object, discs: bool | float | None, d: int) -> float | None:
     return diameter
 
 
-def _chosen(names: list[str], factors: Iterable[int | str] | None) -> list[str]:
-    if factors is None:
-        return names[:_MOST_FACTORS]
-    chosen = []
-    for key in [factors] if isinstance(factors, str | int) else factors:
-        if key in names if isinstance(key, str) else as_count(key, "factors", 0) < len(names):
-            chosen.append(key if isinstance(key, str) else names[key])
-        else:
-            raise ValueError(
-                f"factors must be names of columns or positions below {len(names)}, got {key!r:.60}"
-            )
-    if not chosen:
-        raise ValueError("factors must name a column, got none")
-    return chosen
-
-
 def _panels(
-    columns: dict[str, NDArray[Any]],
+    scales: list[Scale],
     factors: Iterable[int | str] | None,
     draw: Callable[[Axes, FloatArray, int], None],
     rugs: bool,
     ax: Axes | None,
     fig: FigureBase | None,
     title: str = "",
-    logs: Sequence[str] = (),
 ) -> Any:
-    """Lay out one panel or the lower triangle of a pair plot, and draw on each."""
-    chosen = _chosen(list(columns), factors)
-    shown = [_Factor.of(name, columns[name], name in logs) for name in chosen]
-    if len(shown) == 1:
-        shown.append(_Factor("run", np.arange(len(shown[0].positions), dtype=float)))
+    shown = [scales[k] for k in _grid.chosen(scales, factors)]
+    if factors is None:
+        title = f"{_grid.left_out(len(shown), len(scales))}\n{title}".strip()
+    if is_alone := len(shown) == 1:
+        shown.append(Scale.of("run", np.arange(len(shown[0].positions))))
     rows = len(shown) - 1
-    if rows == 1:
-        ax = _canvas.axes(ax, fig)
-        _fill(ax, shown[0], shown[1], draw, rows, rugs, rugs and len(columns) > 1)
-        if title:
-            ax.set_title(title)
-        return ax
-    if ax is not None:
+
+    def fill(panel: Axes, across: int, up: int) -> None:
+        from matplotlib.markers import TICKRIGHT, TICKUP
+
+        x, y = shown[across].positions, shown[up].positions
+        draw(panel, np.column_stack([x, y]), rows)
+        rug, edge = _canvas.dots(len(x)), np.zeros(len(x))
+        rug.update(color="0.3", markersize=8 / rows**0.5, markeredgewidth=0.6)
+        if rugs and up == rows:
+            rug.update(marker=TICKUP, transform=panel.get_xaxis_transform())
+            panel.plot(x, edge, scaley=False, **rug)
+        if rugs and across == 0 and not is_alone:
+            rug.update(marker=TICKRIGHT, transform=panel.get_yaxis_transform())
+            panel.plot(edge, y, scalex=False, **rug)
+
+    return _grid.pairs(shown, fill, ax, fig, title)
+
+
+def _shade(style: dict[str, Any], scales: list[Scale]) -> Scale | None:
+    """Take ``c`` out of the style, if it is values to colour by and not a colour."""
+    from matplotlib.colors import is_color_like
+
+    given: Any = style.get("c")
+    n = len(scales[0].positions)
+    named = [scale for scale in scales if isinstance(given, str) and scale.name == given]
+    if not named and (given is None or (isinstance(given, str | tuple) and is_color_like(given))):
+        return None
+    if not named and np.shape(given) != (n,) and is_color_like(given):
+        return None
+    if not named and np.shape(given) != (n,):
+        found = repr(given) if isinstance(given, str) else f"shape {np.shape(given)}"
         raise ValueError(
-            f"a pair plot of {len(shown)} factors needs fig, got ax; or choose two with factors"
+            f"c must be a colour, a column's name or a value for each of {n} runs, got {found:.60}"
         )
-    side = min(2.6 * rows, 4 + rows)
-    fig = _canvas.figure(fig, side, side)
-    grid = fig.add_gridspec(rows, rows)
-    for column, row in itertools.combinations_with_replacement(range(rows), 2):
-        panel = fig.add_subplot(grid[row, column])
-        outer = rugs and row == rows - 1, rugs and column == 0
-        _fill(panel, shown[column], shown[row + 1], draw, rows, *outer)
-        panel.label_outer()
-    if factors is None and len(columns) > len(shown):
-        title = f"the first {len(shown)} of {len(columns)} factors\n{title}".strip()
-    if title:
-        fig.suptitle(title)
-    return fig
+    del style["c"]
+    return named[0] if named else Scale.of(str(getattr(given, "name", "") or ""), np.asarray(given))
 
 
-def _fill(
-    panel: Axes,
-    across: _Factor,
-    up: _Factor,
-    draw: Callable[[Axes, FloatArray, int], None],
-    rows: int,
-    rug_across: bool,
-    rug_up: bool,
+def _draw_shaded(
+    panel: Axes, points: FloatArray, shade: Scale, rows: int, style: dict[str, Any]
 ) -> None:
-    from matplotlib.markers import TICKRIGHT, TICKUP
-    from matplotlib.ticker import LogLocator
+    from matplotlib import colormaps, colors
 
-    if across.is_log:
-        panel.set_xscale("log")
-    if up.is_log:
-        panel.set_yscale("log")
-    draw(panel, np.column_stack([across.positions, up.positions]), rows)
-    edge = np.zeros(len(up.positions))
-    rug = _canvas.dots(len(edge))
-    rug.update(color="0.3", markersize=8 / rows**0.5, markeredgewidth=0.6)
-    if rug_across:
-        rug.update(marker=TICKUP, transform=panel.get_xaxis_transform())
-        panel.plot(across.positions, edge, scaley=False, **rug)
-    if rug_up:
-        rug.update(marker=TICKRIGHT, transform=panel.get_yaxis_transform())
-        panel.plot(edge, up.positions, scalex=False, **rug)
-    for factor, axis, set_limits in (
-        (across, panel.xaxis, panel.set_xlim),
-        (up, panel.yaxis, panel.set_ylim),
-    ):
-        axis.set_label_text(factor.name, **_canvas.plain())
-        if factor.levels:
-            axis.set_ticks(range(len(factor.levels)), factor.levels, **_canvas.plain())
-            set_limits(-0.5, len(factor.levels) - 0.5)
-        elif factor.is_log:
-            # Matplotlib's labels between the powers of ten overlap in a small panel.
-            axis.set_minor_formatter("")
-            if factor.positions.max() < 100 * factor.positions.min():
-                axis.set_major_locator(LogLocator(subs=(1, 3)))
-                axis.set_major_formatter("{x:g}")
-        elif factor.is_unit:
-            set_limits(*_canvas.UNIT_LIMITS)
-            axis.set_ticks([0, 0.5, 1], ["0", "0.5", "1"])
-    panel.set_box_aspect(1)
+    options, dots = dict(style), _canvas.dots(len(points), rows)
+    size = options.pop("markersize", options.pop("ms", 1.4 * dots["markersize"]))
+    options = {"s": size**2, "lw": 0, "zorder": 3, "rasterized": dots["rasterized"], **options}
+    if count := len(shade.labels):
+        few = colors.ListedColormap([f"C{k}" for k in range(count)])
+        options.setdefault("cmap", few if count <= 10 else colormaps["turbo"].resampled(count))
+        options |= {"vmin": -0.5, "vmax": count - 0.5}
+    elif shade.is_log:
+        options.setdefault("norm", "log")
+    known = np.isfinite(shade.positions)
+    panel.scatter(points[known, 0], points[known, 1], c=shade.positions[known], **options)
+    if not known.all():
+        panel.plot(*points[~known].T, "x", color=_canvas.GUIDE, markersize=size)
+
+
+def _colour_bar(drawn: Any, shade: Scale) -> None:
+    from matplotlib.axes import Axes
+
+    if isinstance(drawn, Axes):
+        panel, box = drawn, (1.04, 0.0, 0.04, 1.0)
+    else:
+        # The corner above the triangle is free.
+        panel = drawn.axes[-1]
+        rows = panel.get_subplotspec().get_gridspec().nrows
+        box = (0.1, 1.2, 0.06 * rows**0.5, 0.8 * (rows - 1))
+    inset = panel.inset_axes(box)
+    inset.set_in_layout(isinstance(drawn, Axes))
+    panel.figure.colorbar(panel.collections[0], cax=inset)
+    inset.set_ylabel(shade.name, **_canvas.plain(shade.name))
+    if shade.labels:
+        _canvas.name_ticks(inset.yaxis, shade.ticks, shade.labels)
+    elif inset.get_yscale() == "linear":
+        number_ticks(inset.yaxis, shade.ticks, shade.is_whole)
 
 
 def _draw_discs(panel: Axes, points: FloatArray, diameter: float, color: Any) -> None:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray
-from spacefilling.plots import _canvas
+from spacefilling.plots import _canvas, _text
+from spacefilling.plots._scales import Scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,20 +53,24 @@ def scan(
     """
     _canvas.require(result, "result", "worst_axes", _SOURCE)
     points = result.points[:, result.worst_axes]
-    names = [result.names[axis] for axis in result.worst_axes]
+    values = result._values or result.points.T
+    scales = [
+        Scale.in_unit_cube(result.names[k], result.points[:, k], values[k])
+        for k in result.worst_axes
+    ]
     faint = {"color": _canvas.GUIDE, "linewidth": 0.7, "linestyle": ":"}
     lines = _canvas.styled(faint | {"alpha": min(1, 200 / len(points))}, guides)
-    if len(names) == 2:
+    if len(scales) == 2:
         fig = _canvas.figure(fig, 12, 4.3)
         left, middle, right = (fig.add_subplot(1, 3, place) for place in (1, 2, 3))
         for panel in (left, right):
-            _square(panel, points, names)
+            _square(panel, points, scales)
         _projections_in_plane(right, points, result.worst_direction, lines)
     else:
-        fig = _canvas.figure(fig, 13.5, 4.5)
+        fig = _canvas.figure(fig, 13.5, 5)
         left = fig.add_subplot(1, 3, 1, projection="3d")
         middle, right = (fig.add_subplot(1, 3, place) for place in (2, 3))
-        _cube(left, points, names, result.worst_direction)
+        _cube(left, points, scales, result.worst_direction)
         _projections_in_space(right, points, result.worst_direction, lines)
     radar(result, ax=middle, **style)
     direction = ", ".join(f"{value:.2f}" for value in result.worst_direction.round(2) + 0.0)
@@ -124,9 +129,8 @@ def _curve(ax: Axes, result: Scan, style: Mapping[str, Any]) -> None:
     ax.plot(*axis, color=_canvas.GUIDE, linewidth=0.7, zorder=1)
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.locator_params(nbins=5)
-    first, second = (result.names[axis] for axis in result.worst_axes)
-    ax.set_xlabel(f"towards {first}", **_canvas.plain())
-    ax.set_ylabel(f"towards {second}", **_canvas.plain())
+    for line, k in zip((ax.xaxis, ax.yaxis), result.worst_axes, strict=True):
+        _canvas.name_axis(line, f"towards {result.names[k]}")
     ax.legend(loc="lower right", fontsize="small", frameon=False)
 
 
@@ -147,14 +151,17 @@ def _map(ax: Axes, result: Scan, style: Mapping[str, Any]) -> None:
     bar.set_label(f"threshold {threshold:.4g}")
     row, column = np.unravel_index(values.argmax(), values.shape)
     ax.plot(theta[column], phi[row], "o", markersize=14, color="black", fillstyle="none")
-    ax.set(xlabel="theta, degrees", ylabel="phi, degrees", box_aspect=1)
+    ax.set_box_aspect(1)
+    first, second, third = (result.names[axis] for axis in result.worst_axes)
+    _canvas.name_axis(ax.xaxis, f"degrees from {first} towards {second}")
+    _canvas.name_axis(ax.yaxis, f"degrees towards {third}")
 
 
-def _square(ax: Axes, points: FloatArray, names: list[str]) -> None:
+def _square(ax: Axes, points: FloatArray, scales: list[Scale]) -> None:
     ax.plot(*points.T, **_canvas.dots(len(points)))
-    ax.set(xlim=_canvas.UNIT_LIMITS, ylim=_canvas.UNIT_LIMITS, aspect="equal")
-    ax.set_xlabel(names[0], **_canvas.plain())
-    ax.set_ylabel(names[1], **_canvas.plain())
+    ax.set_box_aspect(1)
+    scales[0].apply(ax.xaxis)
+    scales[1].apply(ax.yaxis)
 
 
 def _projections_in_plane(
@@ -164,11 +171,11 @@ def _projections_in_plane(
     _drop(ax, points, feet, 0.5 + np.outer(direction, [-1, 1]), lines)
     # On an oblique axis, the feet of points near a corner fall outside the square.
     margin = max(np.abs(feet - 0.5).max() - 0.5, 0)
-    limits = np.add(_canvas.UNIT_LIMITS, [-margin, margin])
+    limits = np.add(ax.get_xlim(), [-margin, margin])
     ax.set(xlim=limits, ylim=limits)
 
 
-def _cube(ax: Any, points: FloatArray, names: list[str], direction: FloatArray) -> None:
+def _cube(ax: Any, points: FloatArray, scales: list[Scale], direction: FloatArray) -> None:
     ax.plot(*points.T, **_canvas.dots(len(points)))
     ends = 0.5 + np.outer(direction, [-0.6, 0.6]) / np.abs(direction).max()
     ax.plot(*ends, color=_canvas.ALERT, linewidth=1)
@@ -178,9 +185,13 @@ def _cube(ax: Any, points: FloatArray, names: list[str], direction: FloatArray) 
     ax.set_proj_type("ortho")
     ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
     ax.set_box_aspect((1, 1, 1), zoom=0.8)
-    for axis, name in zip((ax.xaxis, ax.yaxis, ax.zaxis), names, strict=True):
-        axis.set_label_text(name, **_canvas.plain())
-        axis.set_ticks([0, 0.5, 1], ["0", "0.5", "1"])
+    for axis, scale in zip((ax.xaxis, ax.yaxis, ax.zaxis), scales, strict=True):
+        axis.set_label_text(
+            _text.wrapped(scale.name, 12), size="small", **_canvas.plain(scale.name)
+        )
+        axis.labelpad = 14 if scale.labels else 4
+        labels = [_text.wrapped(label, 7, 1) for label in scale.labels] or ["0", "0.5", "1"]
+        axis.set_ticks(scale.ticks or [0, 0.5, 1], labels, size="x-small", **_canvas.plain(*labels))
 
 
 def _across(direction: FloatArray) -> tuple[FloatArray, FloatArray]:

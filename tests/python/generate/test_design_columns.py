@@ -108,3 +108,21 @@ def test_columns_in_their_own_units_are_not_scaled_again(typed):
     for design in (typed, sf.datasets.load_oa131()):
         with pytest.raises(ValueError, match="has its own units"):
             design.to_pandas(bounds=(0, 10))
+
+
+@pytest.mark.parametrize("rows", [[4, 0, -1], slice(1, 4), np.arange(6) % 2 == 0, 2])
+def test_taken_runs_keep_their_units(rows):
+    runs = sf.design({"temp": (20, 80), "gas": ["N2", "Ar"]}, 6, seed=1, effort=0.01)
+    taken = runs.take(rows)
+    assert taken.space is runs.space
+    assert np.array_equal(taken.points, np.atleast_2d(runs.points[rows]))
+    for name in runs.names:
+        assert taken[name].tolist() == np.atleast_1d(runs[name][rows]).tolist()
+    assert taken.value is None
+    assert repr(taken).startswith(f"Design: {taken.n} x 2 from take")
+
+
+@pytest.mark.parametrize("rows", [[], [3], [True, False], [0.5], [[0]], "x1", [False] * 3])
+def test_bad_rows_are_refused(rows):
+    with pytest.raises(ValueError, match="rows must pick at least one run"):
+        sf.faure(3, 2).take(rows)

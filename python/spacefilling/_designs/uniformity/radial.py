@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from spacefilling._common.checks import Bounds, as_count, as_flag, as_name, as_number, as_numbers
-from spacefilling._common.columns import names_of
 from spacefilling._common.scaling import unit_points
 from spacefilling._core import uniformity as _native
+from spacefilling._designs.design import columns_as_given
 from spacefilling._designs.uniformity.scan import Scan
 
 if TYPE_CHECKING:
@@ -145,5 +145,5 @@ def _scan(
     found = _native.scan(points, settings, threshold, as_flag(progress, "progress"))
     if dimensions == 3:
         found["statistic"] = found["statistic"].reshape(len(found["theta"]), -1)
-    names = names_of(x, points.shape[1])
-    return Scan(points=points, names=names, test=test, transform=transform, **found)
+    found |= columns_as_given(x, points)
+    return Scan(points=points, test=test, transform=transform, **found)

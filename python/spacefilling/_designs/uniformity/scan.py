@@ -16,6 +16,7 @@ from spacefilling._core import uniformity as _native
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
+    from numpy.typing import NDArray
 
 
 @public
@@ -63,6 +64,8 @@ class Scan(Result):
     names: tuple[str, ...]
     test: str
     transform: str | None
+    # The columns in the units that they were given in, for the axes of a picture.
+    _values: tuple[NDArray[Any], ...] | None = None
 
     @property
     def global_statistic(self) -> FloatArray:

@@ -17,6 +17,7 @@ PARTS = {
     "Content": "_tables.layout.Content",
     "Distribution": "_space.factors.Distribution",
     "FrozenMapping": "_common.result.FrozenMapping",
+    "InRealUnits": "models._runs.InRealUnits",
     "Levels": "_space.factors.Levels",
     "Notation": "_tables.numerals.Notation",
     "Numeral": "_tables.numerals.Numeral",

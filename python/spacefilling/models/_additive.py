@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, cg
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
@@ -10,6 +11,7 @@ from spacefilling._common.checks import as_bounded, warn
 from spacefilling._common.result import draw
 from spacefilling._common.stored import public
 
+from ._algebra import orthogonal_part
 from ._base import Surrogate
 from ._data import Array, standardize
 from ._expression import SMOOTH, label
@@ -21,7 +23,7 @@ from ._text import table
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-12
 _MAX_SWEEPS = 10_000
 
 
@@ -105,17 +107,17 @@ class Additive(Surrogate):
         parts = [_argument_and_df(term, default_df) for term in terms[1:]]
         self._terms = [argument for argument, _ in parts]
         matrix = model_matrix([INTERCEPT, *self._terms], x, self._names)
+        kept = LeastSquares(matrix, y, intercept=True).independent()
         self._arguments = matrix[:, 1:]
         self._centres = self._arguments.mean(axis=0)
         smoothers = [Smoother(a, df) for a, (_, df) in zip(self._arguments.T, parts, strict=True)]
 
-        kept = LeastSquares(matrix, y, intercept=True).independent()
         scaled, self.intercept_, scale = standardize(y)
         bends = scale * _backfit(np.linalg.qr(matrix[:, kept])[0], smoothers, scaled)
         coef = np.zeros(len(terms))
         coef[kept] = LeastSquares(matrix, y - bends.sum(axis=0), intercept=True).solve(kept).coef
         self._slopes = coef[1:]
-        self._splines = [(s.knots, s.at_knots(b)) for s, b in zip(smoothers, bends, strict=True)]
+        self._splines = [(s.knots, b[s.knot_rows]) for s, b in zip(smoothers, bends, strict=True)]
         self._residuals = y - self._predict(x)
         self.terms_ = [term_label(term) for term in terms[1:]]
         self.df_ = np.array([smoother.df for smoother in smoothers])
@@ -140,22 +142,26 @@ def _argument_and_df(term: Term, default_df: float) -> tuple[Term, float]:
 
 
 def _backfit(lines: Array, smoothers: list[Smoother], y: Array) -> Array:
-    """Return the bend of each term. All straight parts are fitted at once, which is faster."""
-    bends = np.zeros((len(smoothers), len(y)))
-    residuals = y.copy()
-    for _ in range(_MAX_SWEEPS):
-        residuals -= lines @ (residuals @ lines)
-        largest_change = 0.0
-        for smoother, bend in zip(smoothers, bends, strict=True):
-            change = smoother.smooth(residuals + bend) - bend
-            bend += change
-            residuals -= change
-            largest_change = max(largest_change, np.abs(change).max())
-        if largest_change <= _TOLERANCE:
-            return bends
-    warn(
-        "backfitting did not converge, because the terms can stand in for one another; "
-        "lower df or drop terms",
-        ConvergenceWarning,
+    """Return the bend of each term at the fixed point of backfitting.
+
+    That point solves ``(1 - s + W' P W) z = W' P y``, where s holds the shrinkages, W is the bases
+    times their roots, and P removes the straight parts. Conjugate gradients need tens of sweeps
+    where plain backfitting needs thousands on collinear inputs.
+    """
+    parts = [smoother.basis * np.sqrt(smoother.shrinkage) for smoother in smoothers]
+    if not sum(part.shape[1] for part in parts):
+        return np.zeros((len(smoothers), len(y)))
+    bends = orthogonal_part(np.hstack(parts), lines)
+    roughness = 1 - np.concatenate([smoother.shrinkage for smoother in smoothers])
+    system = LinearOperator(
+        (len(roughness),) * 2, lambda z: roughness * z + (bends @ z) @ bends, dtype=np.float64
     )
-    return bends
+    weights, unfinished = cg(system, y @ bends, rtol=0, atol=_TOLERANCE, maxiter=_MAX_SWEEPS)
+    if unfinished:
+        warn(
+            "backfitting did not converge, because the terms can stand in for one another; "
+            "lower df or drop terms",
+            ConvergenceWarning,
+        )
+    ends = np.cumsum([part.shape[1] for part in parts])[:-1]
+    return np.array([part @ z for part, z in zip(parts, np.split(weights, ends), strict=True)])

@@ -1,6 +1,5 @@
 """Several models side by side, on the same runs and the same folds."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -21,7 +20,7 @@ from ._linear import Linear
 from ._mars import Mars
 from ._metrics import mae, r2, rma, rmse
 from ._polymars import PolyMars
-from ._runs import Runs, check_model, counting_fits
+from ._runs import Runs, check_model, many_fits
 from ._stepwise import Stepwise
 from ._text import decimals, table
 
@@ -62,6 +61,8 @@ class Comparison(Result):
     best : str
         The model with the least RMSE on the test runs, or without those by cross-validation.
     seed : int
+    response : str
+        The name of ``y``, if it had one.
     """
 
     models: Mapping[str, Any]
@@ -71,6 +72,7 @@ class Comparison(Result):
     skipped: Mapping[str, str]
     best: str
     seed: int
+    response: str = "y"
 
     def to_dict(self) -> dict[str, list[Any]]:
         """Return the table as columns for a data frame: model, training_r2, q2, cv_rmse, ..."""
@@ -79,7 +81,14 @@ class Comparison(Result):
 
     def plot(self, *, fig: "FigureBase | None" = None) -> "FigureBase":
         """Draw R2 or Q2 beside RMSE, a row for each set of runs, and return the figure."""
-        return draw("models.comparison", list(self.models), self._columns(), fig)
+        return draw(
+            "models.comparison",
+            list(self.models),
+            self._columns(),
+            fig,
+            best=self.best,
+            response=self.response,
+        )
 
     def _columns(self) -> dict[str, list[float]]:
         columns = {
@@ -117,6 +126,7 @@ def compare(
     *,
     test: tuple[Any, ArrayLike] | None = None,
     folds: Folds = None,
+    groups: ArrayLike | None = None,
     seed: Seed = None,
     progress: bool = True,
 ) -> Comparison:
@@ -124,12 +134,11 @@ def compare(
 
     Parameters
     ----------
-    X, y, folds, seed, progress
+    X, y, folds, groups, seed, progress
         As for `cross_validate`.
     models : list of regressors, or dict of them by name, optional
         By default all six at their defaults, but for Stepwise, which selects from the full
-        quadratic. If there are too few rows to fit that, it adds terms from none, at a penalty of
-        twice the logarithm of their number.
+        quadratic with ``direction="auto"``.
     test : (X_test, y_test), optional
         Further runs that no model is fitted to.
 
@@ -148,12 +157,11 @@ def compare(
     """
     runs, seed = Runs.of(X, y), as_seed(seed)
     test_runs = runs.test_set(test)
-    n, d = runs.inputs.values.shape
-    parts = split(n, folds, np.random.default_rng(seed))
-    named = _by_name(_all_six(n - max(map(len, parts)), d) if models is None else models)
+    parts = split(runs, folds, np.random.default_rng(seed), groups)
+    named = _by_name(_defaults() if models is None else models)
 
     fits, checks, skipped = {}, {}, {}
-    with counting_fits("Comparing models", len(named) * len(parts), progress) as tick:
+    with many_fits("Comparing models", len(named) * len(parts), progress) as tick:
         for name, model in named.items():
             try:
                 fits[name], checks[name] = runs.fit(model), validate(model, runs, parts, seed, tick)
@@ -161,26 +169,25 @@ def compare(
                 if models is not None:
                     raise ValueError(f"{name}: {error}") from error
                 skipped[name] = str(error)
+        if not fits:
+            raise ValueError(next(iter(skipped.values())))
 
-    def scores(rows: Runs) -> dict[str, Scores]:
-        return {name: _scores(rows.y, rows.predict(fit)) for name, fit in fits.items()}
+        def scores(rows: Runs) -> dict[str, Scores]:
+            return {name: _scores(rows.y, rows.predict(fit)) for name, fit in fits.items()}
 
-    test_scores = scores(test_runs) if test_runs else None
+        test_scores = scores(test_runs) if test_runs else None
     judged: Mapping[str, Scores | CrossValidation] = test_scores or checks
     best = min(judged, key=lambda name: judged[name].rmse)
-    return Comparison(fits, scores(runs), checks, test_scores, skipped, best, seed)
+    response = str(getattr(y, "name", None) or "y")
+    return Comparison(fits, scores(runs), checks, test_scores, skipped, best, seed, response)
 
 
 def _scores(observed: Array, predicted: Array) -> Scores:
     return Scores(*(measure(observed, predicted) for measure in (r2, rmse, mae, rma)))
 
 
-def _all_six(rows: int, d: int) -> list[Any]:
-    terms = math.comb(d + 2, 2)
-    stepwise = Stepwise(QUADRATIC)
-    if terms >= rows:
-        # Akaike's penalty would keep adding noise; this one is Foster and George's (1994).
-        stepwise = Stepwise(QUADRATIC, 2 * math.log(terms), direction="forward")
+def _defaults() -> list[Any]:
+    stepwise = Stepwise(QUADRATIC, direction="auto")
     return [Linear(), stepwise, Additive(), Mars(), PolyMars(), Kriging()]
 
 

@@ -1,8 +1,9 @@
 """K-fold cross-validation, and how much its result depends on the folds."""
 
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +13,25 @@ from spacefilling._common.result import Result, draw
 from spacefilling._common.stored import public
 
 from ._data import Array, Indices
+from ._inputs import EXTRAPOLATES
 from ._metrics import mae, r2, rmse
-from ._runs import Runs, counting_fits
+from ._runs import Runs, many_fits
 from ._text import decimals, table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Folds = int | Literal["loo"] | Sequence[ArrayLike] | None
+
+@runtime_checkable
+class Splitter(Protocol):
+    """A cross-validator of scikit-learn, such as ``KFold(5)``."""
+
+    def split(self, X: Any, y: Any, groups: Any) -> Iterable[Any]: ...
+
+
+Folds = int | Literal["loo"] | Iterable[Any] | Splitter | None
+#: For each fold, the rows to fit and the rows to predict.
+Splits = list[tuple[Indices, Indices]]
 
 _DEFAULT_FOLDS = 10
 _STUDIED_FOLDS = (2, 5, 10, 20, 30, 40, 50)
@@ -73,6 +85,7 @@ def cross_validate(
     y: ArrayLike,
     *,
     folds: Folds = None,
+    groups: ArrayLike | None = None,
     seed: Seed = None,
     progress: bool = True,
 ) -> CrossValidation:
@@ -85,11 +98,15 @@ def cross_validate(
     ----------
     model : regressor
         Any scikit-learn regressor, fitted or not. It is copied and not changed.
-    X : array_like, data frame or mapping, shape (n, d)
+    X : array_like, design, data frame or mapping, shape (n, d)
+        It may hold labels, if the model takes them.
     y : array_like, shape (n,)
-    folds : int, "loo" or list of lists of rows, optional
+    folds : int, "loo", list of lists of rows or splitter, optional
         The number of folds, from 2 to n; by default 10, or n if that is less. "loo" leaves out
-        one row at a time.
+        one row at a time. A splitter of scikit-learn, or the pairs that it yields, must test
+        each row once.
+    groups : array_like, shape (n,), optional
+        A label for each row. Rows with the same label share a fold.
     seed : int, numpy.random.Generator or None
         Decides which rows share a fold.
     progress : bool, default True
@@ -106,8 +123,8 @@ def cross_validate(
     4-fold cross-validation: Q2 0.7953, RMSE 0.66921, MAE 0.59524
     """
     runs, seed = Runs.of(X, y), as_seed(seed)
-    parts = split(len(runs.y), folds, np.random.default_rng(seed))
-    with counting_fits("Cross-validating", len(parts), progress) as tick:
+    parts = split(runs, folds, np.random.default_rng(seed), groups)
+    with many_fits("Cross-validating", len(parts), progress) as tick:
         return validate(model, runs, parts, seed, tick)
 
 
@@ -200,41 +217,65 @@ def cross_validation_stability(
     # There is only one way to leave out one row at a time.
     partitions = [1 if count == n else repeats for count in counts]
     q2 = np.empty((len(counts), repeats))
-    with counting_fits("Cross-validating", int(np.dot(counts, partitions)), progress) as tick:
+    with many_fits("Cross-validating", int(np.dot(counts, partitions)), progress) as tick:
         for row, count, times in zip(q2, counts, partitions, strict=True):
             row[:] = [
-                validate(model, runs, split(n, count, rng), seed, tick).q2 for _ in range(times)
+                validate(model, runs, split(runs, count, rng), seed, tick).q2 for _ in range(times)
             ]
-    fitted = runs.fit(model)
+        fitted = runs.fit(model)
     test_r2 = r2(test_runs.y, test_runs.predict(fitted)) if test_runs else None
     return CrossValidationStability(counts, q2, r2(runs.y, runs.predict(fitted)), test_r2, seed)
 
 
-def split(n: int, folds: Folds, rng: np.random.Generator) -> list[Indices]:
-    """Return the rows of each fold."""
+def split(
+    runs: Runs, folds: Folds, rng: np.random.Generator, groups: ArrayLike | None = None
+) -> Splits:
+    """Return the rows to fit and to predict in each fold."""
+    n = len(runs.y)
+    if groups is not None and np.shape(groups) != (n,):
+        raise ValueError(f"groups must have one label for each of {n} rows, got {np.shape(groups)}")
+    if isinstance(folds, Splitter) and not isinstance(folds, str):
+        return _given(n, folds.split(runs.rows_for(None), runs.y, groups))
     if isinstance(folds, Iterable) and not isinstance(folds, str):
-        parts = [np.array(rows) for rows in folds]
-        lists = all(rows.ndim == 1 and rows.size and rows.dtype.kind in "iu" for rows in parts)
-        if len(parts) < 2 or not lists or sorted(np.concatenate(parts)) != list(range(n)):
-            raise ValueError(
-                f"folds must be a number, or two or more lists that hold each of the rows 0 to "
-                f"{n - 1} once; got a sequence of {len(parts)} that does not"
-            )
-        return parts
-    count = _fold_count(n, min(_DEFAULT_FOLDS, n) if folds is None else folds)
-    labels = np.arange(n) if count == n else rng.permutation(n) % count
-    return [np.flatnonzero(labels == fold) for fold in range(count)]
+        if groups is not None:
+            raise ValueError("groups cannot change folds that are given as rows; leave one out")
+        return _given(n, folds)
+    group = np.arange(n) if groups is None else np.unique(groups, return_inverse=True)[1]
+    size, unit = int(group.max()) + 1, "rows" if groups is None else "groups"
+    count = _fold_count(size, min(_DEFAULT_FOLDS, size) if folds is None else folds, unit)
+    labels = (np.arange(size) if count == size else rng.permutation(size) % count)[group]
+    return [(np.flatnonzero(labels != k), np.flatnonzero(labels == k)) for k in range(count)]
+
+
+def _given(n: int, folds: Iterable[Any]) -> Splits:
+    pairs = [
+        tuple(map(np.array, fold))
+        if isinstance(fold, tuple | list) and len(fold) == 2 and np.ndim(fold[0])
+        else (np.setdiff1d(np.arange(n), fold), np.array(fold))
+        for fold in folds
+    ]
+    lists = all(r.ndim == 1 and r.size and r.dtype.kind in "iu" for pair in pairs for r in pair)
+    tested = sorted(np.concatenate([test for _, test in pairs])) if pairs and lists else []
+    if tested != list(range(n)):
+        raise ValueError(
+            f"folds must be a number, or two or more folds that test each of the rows 0 to "
+            f"{n - 1} once; got a sequence of {len(pairs)} that does not"
+        )
+    return [(train, test) for train, test in pairs]
 
 
 def validate(
-    model: Any, runs: Runs, folds: list[Indices], seed: int, tick: Callable[[], None]
+    model: Any, runs: Runs, splits: Splits, seed: int, tick: Callable[[], None]
 ) -> CrossValidation:
     """Cross-validate on given folds, calling `tick` after each fit."""
     y, predictions = runs.y, np.empty_like(runs.y)
-    for rows in folds:
-        others = np.delete(np.arange(len(y)), rows)
+    folds = [rows for _, rows in splits]
+    for others, rows in splits:
         try:
-            predictions[rows] = runs.predict(runs.fit(model, others), rows)
+            fitted = runs.fit(model, others)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", EXTRAPOLATES)
+                predictions[rows] = runs.predict(fitted, rows)
         except ValueError as error:
             raise ValueError(
                 f"without a fold of {len(rows)} of the {len(y)} rows, {error}"
@@ -253,14 +294,14 @@ def validate(
     )
 
 
-def _fold_count(n: int, folds: Any) -> int:
+def _fold_count(n: int, folds: Any, unit: str = "rows") -> int:
     if n < 2:
-        raise ValueError(f"cross-validation needs at least 2 rows, got {n}")
+        raise ValueError(f"cross-validation needs at least 2 {unit}, got {n}")
     if isinstance(folds, str) and folds == "loo":
         return n
     whole = isinstance(folds, int | np.integer)
     if not whole or not 2 <= folds <= n:
         raise (ValueError if whole or isinstance(folds, str) else TypeError)(
-            f"folds must be 'loo' or an integer from 2 to the number of rows ({n}), got {folds!r}"
+            f"folds must be 'loo' or an integer from 2 to the number of {unit} ({n}), got {folds!r}"
         )
     return int(folds)

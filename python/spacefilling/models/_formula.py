@@ -16,6 +16,8 @@ LINEAR = "y ~ ."
 QUADRATIC = "y ~ .^2 + I(.^2)"
 
 _MAX_TERMS = 20_000
+# Products formed, most of which may be repeats: under a second's work.
+_MAX_PRODUCTS = 1_000_000
 # Trees are printed, evaluated and pickled by recursion.
 _MAX_NODES = 400
 _TOO_LONG = "formula has a term that is too long; compute it as a column of X"
@@ -89,6 +91,7 @@ class _Expansion:
         self.names = names
         self.variables: dict[Node, int] = {}
         self.intercept = True
+        self.products = 0
 
     def terms(self, node: Node, adding: bool = True) -> list[_Product]:
         match node:
@@ -112,7 +115,8 @@ class _Expansion:
             case (":" | "*" | "/" as operator, left, right):
                 return self.combine(operator, self.terms(left, adding), self.terms(right, adding))
         if ("dot",) in walk(node):
-            return [self.variable(substitute(node, ("dot",), ("name", n))) for n in self.names]
+            each = (substitute(node, ("dot",), ("name", name)) for name in self.names)
+            return self.unique(map(self.variable, each))
         return [self.variable(node)]
 
     def sum(self, node: Node, adding: bool) -> list[_Product]:
@@ -128,7 +132,7 @@ class _Expansion:
                     result[term] = None
                 else:
                     result.pop(term, None)
-        return list(result)
+        return self.unique(result)
 
     def combine(self, operator: str, left: list[_Product], right: list[_Product]) -> list[_Product]:
         if operator == "/":
@@ -146,6 +150,9 @@ class _Expansion:
         result: dict[_Product, None] = {}
         for term in terms:
             result[term] = None
+            self.products += 1
+            if self.products > _MAX_PRODUCTS:
+                raise ValueError(f"formula {self.formula!r} takes too long to expand; simplify it")
             if len(result) > _MAX_TERMS:
                 raise ValueError(f"formula {self.formula!r} has more than {_MAX_TERMS} terms")
         return list(result)

@@ -33,9 +33,12 @@ class HingeRegression(Surrogate):
         y: Array,
         complexity: Callable[[int], float],
         parents: Mapping[Product, Sequence[Product]] | None = None,
-    ) -> None:
+        *,
+        below: float = np.inf,
+    ) -> float:
         """Delete terms one by one, never a parent of another, and keep the model of least GCV.
 
+        Return that GCV, free of units. The model is kept only if this is less than `below`.
         `grown` starts with the constant. The models met while growing compete too.
         """
         problem = LeastSquares(product_matrix(grown, x), y, intercept=True)
@@ -54,11 +57,14 @@ class HingeRegression(Surrogate):
             return problem.rss(model) / len(y) / freedom**2 if freedom > 0 else np.inf
 
         best = min(sorted(models, key=len), key=gcv)
+        if below < np.inf and gcv(best) > below * (1 - 1e-9):
+            return below
         coef = problem.solve(best).coef
         self._products = [grown[j] for j in best[1:]]
         self.terms_ = [_label(product, self._names) for product in self._products]
         self.intercept_, self.coef_ = float(coef[0]), coef[1:]
         self.gcv_ = gcv(best) * problem.response_scale * problem.response_scale
+        return gcv(best)
 
     def _predict(self, x: Array) -> Array:
         return self.intercept_ + product_matrix(self._products, x) @ self.coef_

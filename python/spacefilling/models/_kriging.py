@@ -119,9 +119,8 @@ class Kriging(Surrogate):
 
         Parameters
         ----------
-        X : array_like, data frame or mapping, shape (m, d)
-            Columns are matched by name if both these and the training inputs have names,
-            and otherwise by position.
+        X : array_like, design, data frame or mapping, shape (m, d)
+            As for `Linear.predict`.
         return_std : bool, default False
             Also return standard deviations, which include the uncertainty of the trend.
 

@@ -10,6 +10,8 @@ from ._data import ROUNDING, Array
 
 # A column is dependent when others explain all but this share of its length.
 _DEPENDENT = 1e-9
+# Beyond this size or its reciprocal, a column's sums or its coefficient leave the range of floats.
+_LARGEST = 1e280
 
 
 class Solution(NamedTuple):
@@ -33,6 +35,9 @@ class LeastSquares:
         both = np.column_stack([matrix, y])
         self._scales = np.abs(both).max(axis=0)
         self._scales[self._scales == 0] = 1.0
+        for size in self._scales[:-1].tolist():
+            if not 1 / _LARGEST < size < _LARGEST:
+                raise ValueError(f"a term reaches {size:.3g}, too extreme to fit; change its units")
         both /= self._scales
         self._centres = np.zeros(both.shape[1])
         if intercept:
@@ -46,12 +51,12 @@ class LeastSquares:
         # Without a floor, rounding errors would choose among the models that fit exactly.
         self._least_rss = float(rounding**2)
 
-    def independent(self) -> list[int]:
-        """Return the columns that the ones before them do not explain."""
+    def independent(self, among: Sequence[int] | None = None) -> list[int]:
+        """Return the columns, of all or some, that the ones before them do not explain."""
         basis = np.empty((min(self._columns.shape), len(self._y)))
         kept: list[int] = []
-        for j, column in enumerate(self._columns.T):
-            rest = orthogonal_part(column, basis[: len(kept)].T)
+        for j in range(self._columns.shape[1]) if among is None else among:
+            rest = orthogonal_part(self._columns[:, j], basis[: len(kept)].T)
             length = np.linalg.norm(rest)
             if length > self._negligible[j] and len(kept) < len(basis):
                 basis[len(kept)] = rest / length
@@ -95,8 +100,9 @@ class LeastSquares:
         if self._intercept:
             coef[0] += self._centres[-1]
         scales = self._scales[columns]
-        deviations = np.linalg.norm(inverse, axis=1) / scales
-        return Solution(coef * (self.response_scale / scales), deviations**2)
+        with np.errstate(over="ignore"):
+            variances = (np.linalg.norm(inverse, axis=1) / scales) ** 2
+        return Solution(coef * (self.response_scale / scales), variances)
 
     def _factor(self, subset: Sequence[int]) -> tuple[Array, Array]:
         """Return Q and the inverse of R."""

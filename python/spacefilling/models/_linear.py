@@ -1,11 +1,13 @@
 """Least squares on the terms of a formula."""
 
+import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from spacefilling._common.stored import public
 
 from ._base import Surrogate
 from ._data import Array
+from ._expression import quote
 from ._formula import INTERCEPT, LINEAR, Term, expand, model_matrix, require_rows, term_label
 from ._least_squares import LeastSquares
 from ._summary import LinearSummary, summarize
@@ -80,7 +82,8 @@ class Linear(FormulaRegression):
     terms_ : list of str
         The terms fitted, besides the intercept.
     coef_ : ndarray
-        Their coefficients.
+        Their coefficients. With the default formula there is one for each column, as scikit-learn's
+        feature selectors expect, and that of an aliased column is 0.
     intercept_ : float
     aliased_ : list of str
         Terms left out because earlier ones explain them, such as a constant column.
@@ -98,6 +101,13 @@ class Linear(FormulaRegression):
 
     def __init__(self, formula: str = LINEAR) -> None:
         self.formula = formula
+
+    def _fit(self, x: Array, y: Array) -> None:
+        super()._fit(x, y)
+        if self.aliased_ and self.formula == LINEAR:
+            fitted = dict(zip(self.terms_, self.coef_, strict=True))
+            self.terms_ = list(map(quote, self._names))
+            self.coef_ = np.array([fitted.get(term, 0.0) for term in self.terms_])
 
     def _select(self, terms: list[Term], problem: LeastSquares) -> tuple[list[int], list[int]]:
         require_rows(len(terms), problem.rows)

@@ -9,6 +9,12 @@ from spacefilling._core import models as core
 from ._data import Array, standardize, to_unit
 from ._hinges import HingeRegression
 
+# With fewer rows, an early product of hinges often leads the search astray. On five test functions
+# the additive search mattered up to 30 rows, and no longer at 40 or 50.
+_FEW_ROWS = 60
+# Products must then lower the GCV by this factor: 1 kept more bad models, and 2 lost good ones.
+_LEAD = 1.5
+
 
 @public
 class Mars(HingeRegression):
@@ -17,7 +23,8 @@ class Mars(HingeRegression):
     Each step multiplies a term of the model by the mirrored pair of hinges that most lowers the
     residual sum of squares. Terms are then deleted one by one. Of all the models met, the one
     with the least ``RSS / n / (1 - C / n)^2`` is kept, where ``C = M + penalty * (M - 1) / 2``
-    and M counts its coefficients.
+    and M counts its coefficients. With under 60 rows, a linear model and a search without products
+    compete too, and products must lower the criterion by a third.
 
     Parameters
     ----------
@@ -31,7 +38,8 @@ class Mars(HingeRegression):
         Growth stops when a step would raise R2 by less than this.
     min_span, end_span : int, optional
         The least number of rows between two candidate knots, and between a knot and either end
-        of the data. By default Friedman's rules (43) and (45).
+        of the data. By default Friedman's rules (43) and (45); in a search without products, the
+        end span is at most a quarter of the rows.
 
     Attributes
     ----------
@@ -74,8 +82,18 @@ class Mars(HingeRegression):
         self.end_span = end_span
 
     def _fit(self, x: Array, y: Array) -> None:
+        degree = min(as_count(self.degree, "degree"), x.shape[1])
+        gcv = math.inf
+        if len(y) < _FEW_ROWS:
+            if self.penalty is None and self.max_terms is None:
+                lines = [((column, 0.0, 0),) for column in range(x.shape[1])]
+                gcv = self._prune([(), *lines], x, y, float)
+            if degree > 1:
+                gcv = self._search(x, y, 1, gcv) / _LEAD
+        self._search(x, y, degree, gcv)
+
+    def _search(self, x: Array, y: Array, degree: int, below: float) -> float:
         n, d = x.shape
-        degree = min(as_count(self.degree, "degree", least=1), d)
         penalty = 2.0 if degree == 1 else 3.0
         if self.penalty is not None:
             penalty = as_bounded(self.penalty, "penalty", least=0)
@@ -84,6 +102,10 @@ class Mars(HingeRegression):
             value = getattr(self, name)
             return None if value is None else min(as_count(value, name, least=1), n)
 
+        end_span = rows("end_span")
+        # Friedman's rule would leave 20 runs only their middle four as knots.
+        if end_span is None and degree == 1 and n // 4 < 3 + math.log2(d / 0.05) - 1:
+            end_span = max(n // 4, 1)
         # Growing past the last size with a finite criterion only leads the deletions astray.
         affordable = math.ceil((n + penalty / 2) / (1 + penalty / 2)) - 1
         grown = core.grow_mars(
@@ -93,10 +115,10 @@ class Mars(HingeRegression):
             max_terms=rows("max_terms") or min(max(21, 2 * d + 1), max(affordable, 1)),
             threshold=as_bounded(self.threshold, "threshold", least=0, most=1),
             min_span=rows("min_span"),
-            end_span=rows("end_span"),
+            end_span=end_span,
         )
         products = [
             tuple((column, float(x[row, column]), side) for column, row, side in term)
             for term in grown
         ]
-        self._prune(products, x, y, lambda terms: terms + penalty * (terms - 1) / 2)
+        return self._prune(products, x, y, lambda m: m + penalty * (m - 1) / 2, below=below)

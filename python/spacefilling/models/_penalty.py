@@ -16,7 +16,7 @@ from ._data import Array, Indices, as_vector
 from ._mars import Mars
 from ._metrics import r2
 from ._polymars import PolyMars
-from ._runs import Runs, counting_fits
+from ._runs import Runs, many_fits
 from ._stepwise import Stepwise
 from ._text import decimals, table
 
@@ -91,6 +91,7 @@ def penalty_study(
     penalties: ArrayLike | None = None,
     test: tuple[Any, ArrayLike] | None = None,
     folds: Folds = None,
+    groups: ArrayLike | None = None,
     seed: Seed = None,
     progress: bool = True,
 ) -> PenaltyStudy:
@@ -100,7 +101,7 @@ def penalty_study(
     ----------
     model : Stepwise, PolyMars or Mars
         Its `penalty`, or `gcv` for PolyMars, is varied and its other settings are kept.
-    X, y, folds, seed, progress
+    X, y, folds, groups, seed, progress
         As for `cross_validate`.
     penalties : array_like, optional
         By default 1, 2, ..., 7 for Stepwise; 0, 0.2, ..., 5 for PolyMars; 0, 1, ..., 6 for Mars.
@@ -128,10 +129,10 @@ def penalty_study(
     values = as_vector(np.atleast_1d(defaults if penalties is None else penalties), "penalties")
     runs, seed = Runs.of(X, y), as_seed(seed)
     test_runs = runs.test_set(test)
-    parts = split(len(runs.y), folds, np.random.default_rng(seed))
+    parts = split(runs, folds, np.random.default_rng(seed), groups)
 
-    fits = [runs.fit(clone(model).set_params(**{parameter: value})) for value in values.tolist()]
-    with counting_fits("Trying penalties", len(fits) * len(parts), progress) as tick:
+    with many_fits("Trying penalties", len(values) * len(parts), progress) as tick:
+        fits = [runs.fit(clone(model).set_params(**{parameter: v})) for v in values.tolist()]
         checks = [validate(fit, runs, parts, seed, tick) for fit in fits]
     q2 = np.array([check.q2 for check in checks])
 

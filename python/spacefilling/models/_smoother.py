@@ -25,22 +25,14 @@ class Smoother:
 
     def __init__(self, x: Array, df: float) -> None:
         unit = to_unit(x)
-        rows = _knot_rows(unit, max(_KNOTS, int(4 * df)))
+        rows = _knot_rows(unit, max(_KNOTS, int(4 * min(df, len(x)))))
         self.knots = x[rows]
-        self._knot_rows = rows
-        self._basis, strengths = np.empty((len(x), 0)), np.empty(0)
+        self.knot_rows = rows
+        self.basis, strengths = np.empty((len(x), 0)), np.empty(0)
         if len(rows) > 2 and df > 1:
-            self._basis, strengths = _bending_basis(unit, rows)
-        self._shrinkage = _shrinkage(strengths, df - 1)
-        self.df = float(self._shrinkage.sum()) + (len(rows) > 1)
-
-    def smooth(self, y: Array) -> Array:
-        """Return the bend fitted to y, at each row."""
-        return np.asarray(self._basis @ (self._shrinkage * (y @ self._basis)))
-
-    def at_knots(self, values: Array) -> Array:
-        """Return the values at the knots, which determine the whole spline."""
-        return np.asarray(values[self._knot_rows])
+            self.basis, strengths = _bending_basis(unit, rows)
+        self.shrinkage = _shrinkage(strengths, df - 1)
+        self.df = float(self.shrinkage.sum()) + (len(rows) > 1)
 
 
 def natural_spline(knots: Array, values: Array, x: Array) -> Array:

@@ -11,9 +11,12 @@ from ._formula import INTERCEPT, LINEAR, Term, require_rows, term_label
 from ._least_squares import LeastSquares
 from ._linear import FormulaRegression
 
-_DIRECTIONS = ("both", "backward", "forward")
+_DIRECTIONS = ("both", "backward", "forward", "auto")
 # Criteria closer than this are tied.
 _TIE = 1e-7
+# With fewer rows a term, selection from the whole formula predicted worse than selection from the
+# plain columns, on Friedman's function in 5 and 8 inputs.
+_ROWS_A_TERM = 2
 
 
 @public
@@ -30,10 +33,12 @@ class Stepwise(FormulaRegression):
         The largest model, in the notation of `Linear`.
     penalty : float, default 2
         The price of a term: 2 gives Akaike's criterion and log(n) the Bayesian one.
-    direction : {"both", "backward", "forward"}, default "both"
+    direction : {"both", "backward", "forward", "auto"}, default "both"
         "both" starts from the whole formula and may take back a term it dropped; "backward"
         only drops. "forward" starts from the intercept and only adds, so it accepts a formula
-        with more terms than there are rows.
+        with more terms than there are rows. "auto" is "both" with two rows a term or more. With
+        fewer, where a mild penalty keeps noise, it starts from the plain columns and raises the
+        penalty to twice the logarithm of the number of terms (Foster and George 1994).
 
     Attributes
     ----------
@@ -56,7 +61,7 @@ class Stepwise(FormulaRegression):
         formula: str = LINEAR,
         penalty: float = 2,
         *,
-        direction: Literal["both", "backward", "forward"] = "both",
+        direction: Literal["both", "backward", "forward", "auto"] = "both",
     ) -> None:
         self.formula = formula
         self.penalty = penalty
@@ -65,10 +70,14 @@ class Stepwise(FormulaRegression):
     def _select(self, terms: list[Term], problem: LeastSquares) -> tuple[list[int], list[int]]:
         penalty = as_bounded(self.penalty, "penalty", least=0)
         direction = as_choice(self.direction, "direction", _DIRECTIONS)
-        if direction == "forward":
-            aliased = []
-            active = [0] if INTERCEPT in terms else []
-        else:
+        aliased: list[int] = []
+        active = [0] if INTERCEPT in terms else []
+        if direction == "auto" and problem.rows < _ROWS_A_TERM * len(terms):
+            penalty = max(penalty, 2 * float(np.log(len(terms))))
+            lines = [j for j, term in enumerate(terms) if len(term) == 1 and term[0][0] == "name"]
+            if len(active) + len(lines) + 1 < problem.rows:
+                active = problem.independent(active + lines)
+        elif direction != "forward":
             require_rows(len(terms), problem.rows, "use direction='forward'")
             aliased = problem.dependent()
             active = problem.independent()

@@ -47,6 +47,7 @@ def test_fixed_parameters_give_the_universal_kriging_formulas(runs, kernel, nugg
     assert_allclose([*model.ranges_, model.variance_, model.nugget_], [*RANGES, 2.5, nugget])
 
 
+@pytest.mark.filterwarnings("ignore:the model extrapolates")
 def test_without_a_trend_it_is_simple_kriging_about_zero(runs):
     model = Kriging("y ~ 0", ranges=0.2, variance=4).fit(runs[0], runs[1] + 10)
     assert_allclose(model.predict([[9, 9, 9]], return_std=True), [[0], [2]], atol=1e-12)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
-from spacefilling.models import Linear, Stepwise
+from spacefilling.models import Additive, Kriging, Linear, Stepwise
 
 RNG = np.random.default_rng(0)
 COLUMNS = dict(zip("abce", RNG.random((4, 60)), strict=True))
@@ -191,3 +191,20 @@ def test_only_forward_selection_takes_more_terms_than_rows():
     assert Stepwise(direction="forward").fit(x, y).terms_ == ["x5", "x21"]
     with pytest.raises(ValueError, match="direction='forward'"):
         Stepwise().fit(x, y)
+
+
+@pytest.mark.parametrize("formula", ["(.^14):(.^14)", " + ".join([".^14"] * 50), "-" * 5000 + "x1"])
+def test_a_formula_of_endless_work_is_refused(formula):
+    with pytest.raises(ValueError, match="too long"):
+        Linear(formula).fit(np.eye(14), np.arange(14))
+
+
+@pytest.mark.parametrize("kind", [Linear, Stepwise, Additive, Kriging])
+def test_terms_at_the_ends_of_the_floats_are_fitted_or_refused(kind):
+    wrap = "s({})" if kind is Additive else "{}"
+    for size in ("1e-320", "1e308"):
+        with pytest.raises(ValueError, match="too extreme"):
+            kind(wrap.format(f"I({size} * a)")).fit(COLUMNS, Y)
+    for size in ("1e-200", "1e200"):
+        assert np.isfinite(kind(wrap.format(f"I({size} * a)")).fit(COLUMNS, Y).score(COLUMNS, Y))
+    assert Additive("s(a, 1e308)").fit(COLUMNS, Y).df_[0] < len(Y)

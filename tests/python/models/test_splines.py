@@ -49,6 +49,7 @@ def test_backfitting_reaches_its_fixed_point(runs):
         assert_allclose(again, effect, atol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:the model extrapolates")
 def test_smooth_terms_are_straight_outside_the_data(runs):
     far = Additive().fit(*runs).predict([[value, 0.5, 0.5] for value in (1, 2, 3)])
     assert far[1] == pytest.approx((far[0] + far[2]) / 2)
@@ -90,6 +91,7 @@ def test_the_plot_has_a_panel_for_each_term(runs):
 
 
 @pytest.mark.parametrize("n", [5, 11, 200])
+@pytest.mark.filterwarnings("ignore:the model extrapolates")
 def test_mars_finds_a_line_and_extends_it(n):
     x = np.linspace(0, 1, n)[:, None]
     assert_allclose(Mars().fit(x, 2 * x[:, 0] + 1).predict([[0.5], [-1], [2]]), [2, -1, 5])
@@ -152,3 +154,31 @@ def test_polymars_keeps_its_hierarchy(seed):
 
 def test_polymars_never_keeps_a_model_it_cannot_afford():
     assert len(PolyMars(gcv=10).fit(*friedman(30, 5)).terms_) + 1 < 30 / 10
+
+
+@pytest.mark.parametrize("gap", [0, 1e-8, 1e-4, 1e-2])
+@pytest.mark.parametrize("df", [4, 12])
+def test_collinear_inputs_take_few_sweeps(gap, df, monkeypatch):
+    monkeypatch.setattr(_additive, "_MAX_SWEEPS", 400)
+    rng = np.random.default_rng(0)
+    x = rng.random((80, 1)) + gap * rng.normal(size=(80, 4))
+    y = np.sin(5 * x[:, 0])
+    assert Additive(df=df).fit(x, y).score(x, y) > 0.99
+
+
+def test_mars_on_few_runs_is_never_far_below_a_line():
+    def toy(x):
+        a, b = x.T
+        bumps = np.exp(-((4 * a - 1) ** 2)) + np.exp(-((4 * a - 3) ** 2))
+        return 3.5 * bumps - np.sin(2 * np.pi * b) + 2 * a * b - 1.5
+
+    rng = np.random.default_rng(100)
+    test, designs = rng.random((500, 2)), rng.random((30, 20, 2))
+    mars, line = (
+        np.array([model.fit(x, toy(x)).score(test, toy(test)) for x in designs])
+        for model in (Mars(), Linear())
+    )
+    assert mars.min() > 0
+    assert np.mean(mars < line - 0.1) < 0.05
+    # The best of R's four in Table 6 of Dupuy, Helbert and Franco (2015).
+    assert np.median(mars) > 0.653

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import spacefilling as sf
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from numpy.testing import assert_allclose, assert_array_equal
@@ -14,7 +15,16 @@ from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
 from spacefilling import models
-from spacefilling.models import Kriging, Linear, Mars, PolyMars, Stepwise, compare, cross_validate
+from spacefilling.models import (
+    Kriging,
+    Linear,
+    Mars,
+    PolyMars,
+    Stepwise,
+    _comparison,
+    compare,
+    cross_validate,
+)
 
 MEASURES = [models.r2, models.rmse, models.mae, models.rma]
 
@@ -186,6 +196,7 @@ def test_models_of_one_kind_are_numbered(runs):
     assert list(result.models) == ["Linear 1", "Mars", "Linear 2"]
 
 
+@pytest.mark.filterwarnings("ignore:column .x1. of X equals the response")
 def test_with_few_rows_the_default_models_adapt_or_say_why_not():
     x = np.random.default_rng(0).random((8, 8))
     result = compare(x, x[:, 0], folds=2, seed=0)
@@ -220,3 +231,14 @@ def test_names_in_plots_are_not_read_as_mathematics(runs):
         figure = result.plot()
         figure.canvas.draw()
         assert any("$^$" in text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.mark.parametrize("n", [50, 52, 58, 66, 100])
+def test_the_default_stepwise_has_no_cliff_and_ignores_the_folds(n):
+    x = sf.lhs(n, 8, seed=1).points
+    a, b, c, d, e = x.T[:5]
+    y = 10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e
+    [default] = [model for model in _comparison._defaults() if isinstance(model, Stepwise)]
+    ten, two = (compare(x, y, [default], folds=folds, seed=0) for folds in (10, 2))
+    assert ten.cross_validation["Stepwise"].q2 > 0.65
+    assert ten.training == two.training

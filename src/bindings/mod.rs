@@ -33,6 +33,10 @@ const SUBMODULES: &[(&str, Register)] = &[
     ("uniformity", uniformity::register),
 ];
 
+/// Return the instruction set in use: `"avx512"`, `"avx2"` or `"portable"`.
+///
+/// The environment variable `SPACEFILLING_SIMD`, set to one of these names, caps it. Results are
+/// the same at every level.
 #[pyfunction]
 fn vector_level() -> &'static str {
     crate::vector_level()

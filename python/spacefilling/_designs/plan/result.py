@@ -19,7 +19,7 @@ class SpaceDesign(Design):
 
     Columns by name, frames, files and the printed form are in real units, each factor in its own
     type. ``points`` and ``np.asarray`` stay in the unit cube, where level ``i`` of ``L`` lies at
-    ``(i + 0.5) / L``. :meth:`take` picks runs and keeps their units.
+    ``(i + 0.5) / L``. :meth:`~Design.take` picks runs and keeps their units.
 
     Attributes
     ----------

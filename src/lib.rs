@@ -20,8 +20,10 @@ mod control;
 mod error;
 mod geometry;
 mod history;
+mod inverse;
 mod memory;
 mod points;
+mod prediction;
 mod rng;
 mod simd;
 mod threads;
@@ -46,6 +48,7 @@ pub use generate::Lhs;
 pub use history::{History, Step};
 pub use optimize::{Criterion, OptimalLhs};
 pub use points::Points;
+pub use prediction::prediction_error;
 pub use simd::vector_level;
 
 #[cfg(doctest)]

@@ -39,6 +39,7 @@ from ._designs.optimize import discrete as discrete
 from ._designs.optimize import optimal_lhs as optimal_lhs
 from ._designs.plan import SpaceDesign as SpaceDesign
 from ._designs.plan import design as design
+from ._designs.plan import prediction_error as prediction_error
 from ._designs.refine import RefinedDesign as RefinedDesign
 from ._designs.refine import refine as refine
 from ._designs.screen import best_of as best_of

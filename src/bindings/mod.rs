@@ -11,6 +11,7 @@ mod generate;
 mod gradient;
 mod models;
 mod optimize;
+mod prediction;
 mod region;
 mod select;
 mod tables;
@@ -27,6 +28,7 @@ const SUBMODULES: &[(&str, Register)] = &[
     ("gradient", gradient::register),
     ("models", models::register),
     ("optimize", optimize::register),
+    ("prediction", prediction::register),
     ("region", region::register),
     ("select", select::register),
     ("tables", tables::register),

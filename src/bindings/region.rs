@@ -84,7 +84,7 @@ fn arrange<'py>(task: Task<'py>, start: PyReadonlyArray2<f64>) -> PyResult<Found
     to_found(py, run(py, "Optimising", progress, work)?)
 }
 
-fn ask_region(admit: &Py<PyAny>, places: &mut Points) -> Result<Vec<bool>> {
+pub(super) fn ask_region(admit: &Py<PyAny>, places: &mut Points) -> Result<Vec<bool>> {
     Python::attach(|py| {
         let answer = admit.bind(py).call1((from_points(py, places.clone())?,))?;
         let (completed, feasible): (PyReadonlyArray2<f64>, PyReadonlyArray1<bool>) =

@@ -1,16 +1,15 @@
 //! Maximum entropy designs.
 
-mod inverse;
 #[cfg(test)]
 mod tests;
 
-use self::inverse::Inverse;
 use super::strauss::radius;
 use super::uniform_points;
 use crate::control::{portion, report, unreported};
 use crate::error::{Error, Result, ensure_positive};
 use crate::geometry::{Columns, SquaredDistance, TILE, each, padded, store_tile};
 use crate::history::{History, Step};
+use crate::inverse::Inverse;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};

@@ -14,6 +14,7 @@ from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import Criterion, as_goal
 from spacefilling._designs.optimize.methods import Method, SearchSettings
 from spacefilling._designs.plan.placement import Task, place
+from spacefilling._designs.plan.prediction import error_in, place_for_prediction
 from spacefilling._designs.plan.result import SpaceDesign
 from spacefilling._space.factors import Bounded
 from spacefilling._space.runs import Runs, read_runs
@@ -53,7 +54,9 @@ def design(
     criterion : str, PhiP, callable or IncrementalCriterion, default "maxpro"
         As for :func:`optimal_lhs`, on the points in the unit cube. MaxPro takes its form for mixed
         factors, and is the only one that knows labels to have no order. Under constraints, a
-        discrepancy is minimised against the feasible region.
+        discrepancy is minimised against the feasible region. ``"prediction"`` lowers
+        :func:`prediction_error`, which gives the most accurate models; its strata are narrower
+        towards the ends of a range.
     existing : design, frame, mapping, array or file, optional
         Runs in real units, which become the first rows, unchanged. Columns are matched by name,
         or by position if they have none; others, such as responses, are passed over. A design
@@ -89,7 +92,8 @@ def design(
     10
     """
     space, n = as_space(space), as_count(n, "n")
-    goal, name = as_goal(criterion)
+    predicts = isinstance(criterion, str) and criterion == "prediction"
+    goal, name = (None, "prediction") if predicts else as_goal(criterion)
     search = SearchSettings.parse(method, effort, time_limit, restarts)
     if search.methods and space.constraints:
         raise ValueError(f"method must be left out when there are constraints, got {method!r:.80}")
@@ -110,7 +114,7 @@ def design(
     _warn_of_outside(space, old)
     _warn_of_infeasible(space, old)
     # The search starts from the real values, so a design and its file are extended alike.
-    placed = place(space, old.points[inside], n, task)
+    placed = (place_for_prediction if predicts else place)(space, old.points[inside], n, task)
     kept = old.points
     if isinstance(existing, SpaceDesign) and existing.space.factors == space.factors:
         kept = existing.points if existing.names == space.names else kept
@@ -118,14 +122,14 @@ def design(
     new = space.from_unit(placed.rows)
     values = tuple(np.concatenate([old.columns[name], new[name]]) for name in space.names)
     _warn_of_repeats(space, points, values, fixed)
-    trace = placed.trace
+    trace, seen = placed.trace, points[np.append(inside, [True] * n)]
     return SpaceDesign(
         points=points,
         generator="design",
         names=space.names,
         settings=search.recorded(name),
         seed=task.seed,
-        value=_native.value(points[np.append(inside, [True] * n)], task.kinds, task.goal),
+        value=error_in(space, seen) if predicts else _native.value(seen, task.kinds, task.goal),
         initial=np.vstack([kept, placed.initial]),
         history=None if trace is None else History(measure=search.traced(name), **trace),
         space=space,

@@ -15,7 +15,7 @@ const LEAST_PIVOT: f64 = 1e-13;
 /// A row, and what it is multiplied by.
 type Term = (usize, f64);
 
-pub(super) struct Inverse {
+pub(crate) struct Inverse {
     n: usize,
     /// The length of a row, with its padding of zeros.
     stride: usize,
@@ -90,6 +90,11 @@ impl Inverse {
             }
         }
         Ok(())
+    }
+
+    /// One entry, after [`Inverse::invert`].
+    pub fn get(&self, row: usize, column: usize) -> f64 {
+        self.values[row * self.stride + column]
     }
 
     /// The row that a candidate had best replace, and what that multiplies the determinant by.

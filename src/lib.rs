@@ -39,8 +39,6 @@ pub mod uniformity;
 mod bindings;
 #[cfg(any(feature = "python", test))]
 mod models;
-#[cfg(any(feature = "python", test))]
-mod region;
 
 pub use control::supervise;
 pub use error::{Error, Result};

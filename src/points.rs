@@ -107,6 +107,12 @@ impl Points {
         &mut self.values
     }
 
+    pub(crate) fn sorted_column(&self, k: usize) -> Vec<f64> {
+        let mut values: Vec<f64> = self.column(k).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        values
+    }
+
     /// The given rows, in the given order. There must be at least one.
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         Self::trusted(rows.iter().flat_map(|&i| self.row(i)).copied().collect(), self.d)

@@ -10,7 +10,9 @@ use pyo3::types::PyDict;
 use super::call::run;
 use super::convert::{Matrix, from_history, from_points, to_points};
 use crate::optimize::search::{self, Search};
-use crate::optimize::{Annealing, Criterion, Ese, Exchange, Method, Objective, OptimalLhs, Swap};
+use crate::optimize::{
+    Annealing, Criterion, Ese, Exchange, Goal, Method, Objective, OptimalLhs, Swap,
+};
 use crate::{Points, Result};
 
 fn to_method(method: &Bound<'_, PyAny>) -> PyResult<Method> {
@@ -58,7 +60,8 @@ pub(super) fn to_search(settings: &Bound<'_, PyAny>) -> PyResult<Search> {
 }
 
 /// Python's `Adapter`, which has the three methods of the trait.
-struct PythonObjective(Py<PyAny>);
+#[derive(FromPyObject)]
+pub(super) struct PythonObjective(Py<PyAny>);
 
 impl PythonObjective {
     fn ask(&self, method: &str, points: &Points, swap: Option<Swap>) -> Result<f64> {
@@ -102,20 +105,30 @@ enum Factors {
     Levels(Vec<usize>),
 }
 
+/// The name of a criterion, or the adapter of a user's own.
 #[derive(FromPyObject)]
-enum Goal {
+pub(super) enum GoalArgument {
     BuiltIn(String),
-    Own(Py<PyAny>),
+    Own(PythonObjective),
 }
 
-type Found<'py> = (Matrix<'py>, f64, Matrix<'py>, Bound<'py, PyDict>, u64, f64);
+impl GoalArgument {
+    pub(super) fn parse(&mut self) -> Result<Goal<'_>> {
+        Ok(match self {
+            Self::BuiltIn(criterion) => Goal::BuiltIn(criterion.parse()?),
+            Self::Own(objective) => Goal::Own(objective),
+        })
+    }
+}
+
+type Found<'py> = (Matrix<'py>, f64, Matrix<'py>, Bound<'py, PyDict>, u64, [f64; 2]);
 
 #[pyfunction]
 #[expect(clippy::too_many_arguments, reason = "Python's own signature gives them names")]
 fn optimize<'py>(
     n: usize,
     factors: Factors,
-    goal: Goal,
+    mut goal: GoalArgument,
     settings: &Bound<'py, PyAny>,
     start: Option<PyReadonlyArray2<f64>>,
     jitter: bool,
@@ -131,15 +144,7 @@ fn optimize<'py>(
     if let Some(start) = start {
         plan = plan.start(&to_points("start", &start)?);
     }
-    let found = match goal {
-        Goal::BuiltIn(criterion) => {
-            plan = plan.criterion(criterion.parse::<Criterion>()?);
-            run(py, "Optimising", progress, || plan.run())?
-        }
-        Goal::Own(adapter) => {
-            run(py, "Optimising", progress, || plan.run_with(&mut PythonObjective(adapter)))?
-        }
-    };
+    let found = run(py, "Optimising", progress, || plan.solve(goal.parse()?))?;
     let (points, initial) = (from_points(py, found.points)?, from_points(py, found.initial)?);
     Ok((
         points,
@@ -169,6 +174,7 @@ fn restart_seed(seed: u64, restart: usize) -> u64 {
 
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let (annealing, ese, exchange) = (Annealing::new(), Ese::new(), Exchange::new());
+    module.add("CRITERIA", Vec::from_iter(Criterion::all().map(|each| each.to_string())))?;
     module.add("ANNEALING_ITERATIONS", annealing.iterations)?;
     module.add("ANNEALING_PLATEAU", annealing.plateau)?;
     module.add("ESE_ITERATIONS", ese.iterations)?;

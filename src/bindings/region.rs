@@ -9,24 +9,19 @@ use super::call::run;
 use super::convert::{Matrix, from_history, from_points, to_points};
 use super::optimize::to_search;
 use crate::error::ensure;
-use crate::optimize::Objective;
-use crate::optimize::problem::Gap;
-use crate::optimize::search::Outcome;
-use crate::region::{self, Axis, Goal, Quota, Spread, mixed_problem};
+use crate::optimize::problem::{Axis, Kind, Problem, Quota, Region};
+use crate::optimize::{Goal, Objective, OptimizedDesign};
 use crate::{Points, Result};
 
 /// For each column, its number of levels (0 if it is continuous) and whether they have an order.
 type Kinds = Vec<(usize, bool)>;
 type Found<'py> = (Matrix<'py>, Bound<'py, PyDict>);
 
-/// The copies of the design and the kernel features that a search holds.
-const BYTES_PER_VALUE: usize = 256;
-
-fn to_gaps(kinds: Kinds) -> Vec<Gap> {
+fn to_gaps(kinds: Kinds) -> Vec<Kind> {
     let gap = |kind| match kind {
-        (0, _) => Gap::Continuous,
-        (levels, true) => Gap::Ordered { levels },
-        (levels, false) => Gap::Nominal { levels },
+        (0, _) => Kind::Continuous,
+        (levels, true) => Kind::Ordered { levels },
+        (levels, false) => Kind::Nominal { levels },
     };
     kinds.into_iter().map(gap).collect()
 }
@@ -71,7 +66,7 @@ struct Task<'py> {
     progress: bool,
 }
 
-fn to_found(py: Python<'_>, outcome: Outcome) -> PyResult<Found<'_>> {
+fn to_found(py: Python<'_>, outcome: OptimizedDesign) -> PyResult<Found<'_>> {
     Ok((from_points(py, outcome.points)?, from_history(py, &outcome.history)?))
 }
 
@@ -79,8 +74,8 @@ fn to_found(py: Python<'_>, outcome: Outcome) -> PyResult<Found<'_>> {
 fn arrange<'py>(task: Task<'py>, start: PyReadonlyArray2<f64>) -> PyResult<Found<'py>> {
     let Task { fixed, kinds, mut goal, search, seed, progress } = task;
     let (py, search) = (search.py(), to_search(&search)?);
-    let problem = mixed_problem(to_points("start", &start)?, fixed, &to_gaps(kinds));
-    let work = || region::arrange(&problem, goal.parse()?, &search, seed);
+    let problem = Problem::mixed(to_points("start", &start)?, fixed, &to_gaps(kinds));
+    let work = || search.solve(&problem, goal.parse()?, seed);
     to_found(py, run(py, "Optimising", progress, work)?)
 }
 
@@ -109,16 +104,14 @@ fn spread<'py>(
     let (py, search) = (search.py(), to_search(&search)?);
     let (start, pool) = (to_points("start", &start)?, to_points("pool", &pool)?);
     let work = || {
-        let spread = Spread {
-            start,
-            fixed,
-            gaps: to_gaps(kinds),
+        let region = Region {
             axes: axes.into_iter().map(|(column, limits)| Axis { column, limits }).collect(),
             quotas: quotas.into_iter().map(|(column, counts)| Quota { column, counts }).collect(),
             pool,
-            region: &|places| ask_region(&admit, places),
+            admit: &|places| ask_region(&admit, places),
         };
-        spread.run(goal.parse()?, &search, seed)
+        let problem = Problem::mixed(start, fixed, &to_gaps(kinds));
+        search.solve(&Problem { region: Some(&region), ..problem }, goal.parse()?, seed)
     };
     to_found(py, run(py, "Optimising", progress, work)?)
 }
@@ -131,7 +124,7 @@ fn value(
     kinds: Kinds,
     mut goal: GoalArgument,
 ) -> PyResult<f64> {
-    let problem = mixed_problem(to_points("points", &points)?, 0, &to_gaps(kinds));
+    let problem = Problem::mixed(to_points("points", &points)?, 0, &to_gaps(kinds));
     run(py, "Measuring", false, || match goal.parse()? {
         Goal::BuiltIn(criterion) => problem.value(criterion, &problem.start),
         Goal::Own(objective) => objective.value(&problem.start),
@@ -141,8 +134,7 @@ fn value(
 /// Refuses a size or a search before any work is done.
 #[pyfunction]
 fn check(n: usize, d: usize, search: &Bound<'_, PyAny>) -> PyResult<()> {
-    Points::ensure_size(n, d, BYTES_PER_VALUE)?;
-    to_search(search).map(drop)
+    Ok(to_search(search)?.check(n, d)?)
 }
 
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

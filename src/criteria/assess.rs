@@ -1,110 +1,27 @@
 //! Several criteria of one design at once, sharing the work that they have in common.
 
-use std::fmt;
-use std::str::FromStr;
-
+use super::definition::Definition;
+use super::discrepancy::discrepancy;
 use super::distance::{
-    DEFAULT_P, DistanceSums, coverage_of, default_reciprocal_power, least, mesh_ratio_of,
-    nearest_distances,
+    DistanceSums, coverage_of, default_reciprocal_power, ensure_pairs, least, mesh_ratio_of,
+    mindist, nearest_distances,
 };
-use super::{Discrepancy, SpanningTree, discrepancy, maxpro, mindist, mst};
+use super::list::{Criterion, Measure, with_definition};
+use super::maxpro::maxpro;
+use super::mst::{SpanningTree, mst};
 use crate::control::portion;
-use crate::error::{Error, Result, ensure_positive};
+use crate::error::{Result, ensure_positive};
 use crate::points::Points;
 
-/// One number that judges a design. Parses from its [name](Measure::name).
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Measure {
-    /// See [`discrepancy()`].
-    Discrepancy(Discrepancy),
-    /// See [`mindist`]. Also parses from `"maximin"`.
-    Mindist,
-    /// See [`coverage`](super::coverage).
-    Coverage,
-    /// See [`mesh_ratio`](super::mesh_ratio).
-    MeshRatio,
-    /// See [`phi_p`](super::phi_p). The name stands for [`DEFAULT_P`], and `"phi_20"` for 20.
-    PhiP(f64),
-    /// See [`reciprocal_distance`](super::reciprocal_distance); at its default power.
-    ReciprocalDistance,
-    /// See [`maxpro()`]; with no `delta`.
-    MaxPro,
-    /// The mean edge of the [`mst()`].
-    MstMean,
-    /// The standard deviation of the edges of the [`mst()`].
-    MstSd,
-}
-
-impl Measure {
-    /// Every measure, in the order of [`assess`].
-    pub fn all() -> Vec<Self> {
-        let others = [
-            Self::Mindist,
-            Self::Coverage,
-            Self::MeshRatio,
-            Self::PhiP(DEFAULT_P),
-            Self::ReciprocalDistance,
-            Self::MaxPro,
-            Self::MstMean,
-            Self::MstSd,
-        ];
-        Discrepancy::ALL.iter().copied().map(Self::Discrepancy).chain(others).collect()
-    }
-
-    /// The name that Python and the command line use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Discrepancy(kind) => kind.name(),
-            Self::Mindist => "mindist",
-            Self::Coverage => "coverage",
-            Self::MeshRatio => "mesh_ratio",
-            Self::PhiP(_) => "phi_p",
-            Self::ReciprocalDistance => "reciprocal_distance",
-            Self::MaxPro => "maxpro",
-            Self::MstMean => "mst_mean",
-            Self::MstSd => "mst_sd",
+impl Criterion {
+    /// The value that a design is reported with; for maximin, the minimum distance.
+    ///
+    /// A single point has no pairs: its minimum distance is infinite and its sums are zero.
+    pub fn value(self, points: &Points) -> Result<f64> {
+        if points.n() == 1 && !matches!(self, Self::Discrepancy(_)) {
+            return Ok(if self.higher_is_better() { f64::INFINITY } else { 0.0 });
         }
-    }
-
-    /// Whether a better design has a higher value.
-    pub fn higher_is_better(self) -> bool {
-        matches!(self, Self::Mindist | Self::MstMean)
-    }
-
-    fn distance_power(self, d: usize) -> Option<f64> {
-        match self {
-            Self::PhiP(p) => Some(p),
-            Self::ReciprocalDistance => Some(default_reciprocal_power(d)),
-            _ => None,
-        }
-    }
-}
-
-impl From<Discrepancy> for Measure {
-    fn from(kind: Discrepancy) -> Self {
-        Self::Discrepancy(kind)
-    }
-}
-
-impl fmt::Display for Measure {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
-    }
-}
-
-impl FromStr for Measure {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        if let Some(Ok(p)) = text.strip_prefix("phi_").map(str::parse) {
-            return ensure_positive("p", p).map(|()| Self::PhiP(p));
-        }
-        let name = if text == "maximin" { "mindist" } else { text };
-        let all = Self::all();
-        (all.iter().copied().find(|measure| measure.name() == name))
-            .or_else(|| name.parse().ok().map(Self::Discrepancy))
-            .ok_or_else(|| Error::unknown("criterion", text, all.iter().map(|m| m.name())))
+        Ok(measure(points, &[self.into()])?[0])
     }
 }
 
@@ -127,13 +44,21 @@ pub fn assess(points: &Points) -> Result<Vec<(Measure, f64)>> {
 
 /// The value of each of `measures`. Those that rest on distances share their passes.
 pub fn measure(points: &Points, measures: &[Measure]) -> Result<Vec<f64>> {
-    let powers: Vec<f64> = measures.iter().filter_map(|m| m.distance_power(points.d())).collect();
+    let powers: Vec<f64> = measures.iter().filter_map(|m| distance_power(*m, points.d())).collect();
     powers.iter().try_for_each(|&p| ensure_positive("p", p))?;
     let mut shared = Shared { points, measures, powers, sums: None, tree: None, nearest: None };
     let share = 1.0 / measures.len() as f64;
     (measures.iter().enumerate())
         .map(|(i, &m)| portion(i as f64 * share..(i + 1) as f64 * share, || shared.value(m)))
         .collect()
+}
+
+fn distance_power(measure: Measure, d: usize) -> Option<f64> {
+    match measure {
+        Measure::PhiP(p) => Some(p),
+        Measure::ReciprocalDistance => Some(default_reciprocal_power(d)),
+        _ => None,
+    }
 }
 
 /// The passes over the distances, each made on first use.
@@ -148,7 +73,7 @@ struct Shared<'a> {
 
 impl Shared<'_> {
     fn value(&mut self, measure: Measure) -> Result<f64> {
-        let power = measure.distance_power(self.points.d());
+        let power = distance_power(measure, self.points.d());
         let index = self.powers.iter().position(|&p| Some(p) == power).unwrap_or(0);
         Ok(match measure {
             Measure::Discrepancy(kind) => discrepancy(self.points, kind)?,
@@ -162,6 +87,12 @@ impl Shared<'_> {
             Measure::Mindist if !self.powers.is_empty() => self.sums()?.mindist,
             Measure::Mindist if self.wants_tree() || self.wants_nearest() => least(self.nearest()?),
             Measure::Mindist => mindist(self.points)?,
+            #[allow(unreachable_patterns, reason = "for a listed criterion with no quicker way")]
+            listed => {
+                ensure_pairs(self.points)?;
+                let criterion: Criterion = listed.name().parse()?;
+                with_definition!(criterion, definition => definition.value(self.points))?
+            }
         })
     }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::definition::{Definition, Energy, Separable};
 use super::kernel::{DiscrepancyKernel, with_kernel};
 use crate::error::{Error, Result};
 use crate::geometry::{Coordinates, PairSink, TILE, Tiles, sum_of};
@@ -100,6 +101,57 @@ pub fn discrepancy(points: &Points, kind: Discrepancy) -> Result<f64> {
         "the {kind} discrepancy in {} dimensions is beyond the range of 64-bit floats",
         points.d()
     )))
+}
+
+impl<K: DiscrepancyKernel> Energy for K {
+    type Kernel = Self;
+    const HAS_ROW_TERMS: bool = true;
+
+    fn kernel(&self) -> &Self {
+        self
+    }
+
+    fn row_factors(&self, x: f64) -> [f64; 2] {
+        [self.of(0, x, x), K::row_mean(x)]
+    }
+}
+
+impl<K: DiscrepancyKernel> Definition for K {
+    type Separable = Self;
+    type Mixed = Self;
+
+    #[inline(always)]
+    fn terms<V: Vector>(&self, pairs: [V; 4]) -> [V; 4] {
+        pairs
+    }
+
+    fn total(&mut self, points: &Points) -> Result<f64> {
+        let n = points.n() as f64;
+        Ok(gained_square(*self, points)? * n * n / 2.0)
+    }
+
+    fn criterion(&self, energy: f64, n: usize, d: usize) -> f64 {
+        root_of(*self, 2.0 * energy / (n as f64 * n as f64), d)
+    }
+
+    fn separable(self) -> Self {
+        self
+    }
+}
+
+impl<K: DiscrepancyKernel> Separable for K {
+    #[inline(always)]
+    fn factor<V: Vector>(&self, pair: V) -> V {
+        pair
+    }
+
+    fn shift_average(&self, _: &Points) -> impl Fn(f64) -> f64 {
+        // Each is its mean plus a multiple of Bernoulli's B2. Simpson's rule is exact here.
+        let nodes = [(0.0, 1.0), (0.25, 4.0), (0.5, 2.0), (0.75, 4.0), (1.0, 1.0)];
+        let diagonal =
+            nodes.iter().map(|&(x, weight)| weight * self.of(0, x, x)).sum::<f64>() / 12.0;
+        move |t| 1.0 + 6.0 * (diagonal / K::MEAN - 1.0) * (t * t - t + 1.0 / 6.0)
+    }
 }
 
 /// The discrepancy, from its square in the kernel's own scale.

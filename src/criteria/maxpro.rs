@@ -1,12 +1,13 @@
 //! The maximum projection criterion.
 
+use super::definition::{Definition, Energy, Kind, Separable};
 use super::distance::ensure_pairs;
 use super::inverse_sum::{PairValue, inverse_sums};
 use super::kernel::GapProduct;
 use crate::error::{Result, ensure_not_negative};
-use crate::geometry::{Kernel, Tiles, least_of, pair_count, safe_scale, sum_of};
+use crate::geometry::{Kernel, Reads, Tiles, least_of, pair_count, safe_scale, sum_of};
 use crate::points::Points;
-use crate::simd::{Isa, Power, Vector, dispatch, exp2, log2};
+use crate::simd::{Isa, Power, Real, Vector, dispatch, exp2, log2};
 
 /// Up to here, a product that ends above `SAFE_DIVISOR` cannot have underflowed on its way, and
 /// none can overflow.
@@ -58,11 +59,7 @@ fn direct_log_sum(points: &Points, scale: f64, log_delta: f64) -> Result<Option<
 }
 
 fn shares_a_coordinate(points: &Points) -> bool {
-    (0..points.d()).any(|k| {
-        let mut column: Vec<f64> = points.column(k).collect();
-        column.sort_unstable_by(f64::total_cmp);
-        column.windows(2).any(|pair| pair[0] == pair[1])
-    })
+    (0..points.d()).any(|k| points.sorted_column(k).windows(2).any(|pair| pair[0] == pair[1]))
 }
 
 /// The base-2 logarithm of the product of squared gaps: ten times slower, but never out of range.
@@ -109,4 +106,102 @@ fn tile_sum<I: Isa>(_: I, tiles: &Tiles<LogGapProduct>, tile: usize, log_delta: 
         sum += sum_of(terms).sum();
     }
     (least, sum)
+}
+
+/// MaxPro's sum as the searches follow it, over the plain gaps or the [`MixedGaps`].
+pub(crate) struct MaxPro<K> {
+    kernel: K,
+    closest: f64,
+}
+
+impl MaxPro<GapProduct> {
+    pub const PLAIN: Self = Self { kernel: GapProduct::UNIT_CUBE, closest: 1.0 };
+}
+
+/// A square that is never so small that its reciprocal, times one more factor, overflows.
+#[inline(always)]
+fn safe_square<T: Real>() -> SquaredPlus {
+    SquaredPlus(if T::MANTISSA_BITS > 23 { 1e-280 } else { 1e-24 })
+}
+
+impl<K: Kernel + Send + 'static> Energy for MaxPro<K> {
+    type Kernel = K;
+
+    fn kernel(&self) -> &K {
+        &self.kernel
+    }
+}
+
+impl<K: Kernel + Send + 'static> Definition for MaxPro<K> {
+    type Separable = Self;
+    type Mixed = MaxPro<MixedGaps>;
+
+    #[inline(always)]
+    fn terms<V: Vector>(&self, mut pairs: [V; 4]) -> [V; 4] {
+        for pair in &mut pairs {
+            *pair = V::constant(self.closest) / safe_square::<V::Scalar>().of(*pair);
+        }
+        pairs
+    }
+
+    fn total(&mut self, points: &Points) -> Result<f64> {
+        let tiles = Tiles::new(&self.kernel, points);
+        let found = inverse_sums(&tiles, safe_square::<f64>(), &[Power::new(1.0)])?;
+        self.closest = found.least;
+        Ok(found.sums[0])
+    }
+
+    fn criterion(&self, energy: f64, n: usize, d: usize) -> f64 {
+        let gain = GapProduct::UNIT_CUBE.0;
+        gain * gain * libm::pow(energy / pair_count(n) / self.closest, (d as f64).recip())
+    }
+
+    fn separable(self) -> Self {
+        self
+    }
+
+    fn mixed(&self, kinds: &[Kind], spans: &[f64]) -> Option<Self::Mixed> {
+        let gain = GapProduct::UNIT_CUBE.0;
+        let of_column = |(&kind, &span)| match kind {
+            // Stretching keeps the product in range, and changes the sum by a constant factor.
+            Kind::Continuous if span > 1e-12 => [gain / span, 0.0],
+            Kind::Continuous => [0.0, 1.0],
+            Kind::Ordered { levels } => [gain, gain / levels as f64],
+            // Stretched until any two levels reach the cap in `fold`.
+            Kind::Nominal { levels } => [gain * 2.0 * levels as f64, gain / levels as f64],
+        };
+        let kernel = MixedGaps(kinds.iter().zip(spans).map(of_column).collect());
+        Some(MaxPro { kernel, closest: 1.0 })
+    }
+
+    fn log_unit(&self) -> Option<f64> {
+        Some(1.0)
+    }
+}
+
+impl<K: Kernel + Send + 'static> Separable for MaxPro<K> {
+    const MOST_SINGLE_COLUMNS: usize = 24;
+
+    #[inline(always)]
+    fn factor<V: Vector>(&self, pair: V) -> V {
+        V::constant(1.0) / safe_square::<V::Scalar>().of(pair)
+    }
+}
+
+/// The gaps of Joseph, Gul and Ba (2020): `|x - y| + 1 / levels` in an ordered column, and
+/// `(x != y) + 1 / levels` in a nominal one. It holds each column's scale and what is added.
+pub(crate) struct MixedGaps(Vec<[f64; 2]>);
+
+impl Kernel for MixedGaps {
+    const READS: Reads = Reads::Both;
+
+    #[inline(always)]
+    fn features(&self, column: usize, x: f64) -> [f64; 2] {
+        [self.0[column][0] * x, self.0[column][1]]
+    }
+
+    #[inline(always)]
+    fn fold<V: Vector>(pair: V, own: [V; 2], other: [V; 2]) -> V {
+        pair * ((own[0] - other[0]).abs().min(V::constant(GapProduct::UNIT_CUBE.0)) + own[1])
+    }
 }

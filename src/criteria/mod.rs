@@ -5,20 +5,25 @@
 
 mod assess;
 mod cluster_error;
+pub(crate) mod definition;
 pub(crate) mod discrepancy;
 pub(crate) mod distance;
 pub(crate) mod inverse_sum;
 pub(crate) mod kernel;
+pub(crate) mod list;
+pub(crate) mod maximin;
 pub(crate) mod maxpro;
 mod mst;
 pub(crate) mod screen;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub use assess::{Measure, assess, measure};
+pub use assess::{assess, measure};
 pub use cluster_error::cluster_error;
 pub use discrepancy::{Discrepancy, discrepancy};
 pub use distance::{DEFAULT_P, coverage, mesh_ratio, mindist, phi_p, reciprocal_distance};
+pub(crate) use list::Criterion;
+pub use list::Measure;
 pub use maxpro::maxpro;
 pub use mst::{SpanningTree, mst};
 pub use screen::screen;

@@ -2,7 +2,8 @@
 
 use std::borrow::Borrow;
 
-use super::assess::{Measure, measure};
+use super::assess::measure;
+use super::list::Measure;
 use crate::control::{report, unreported};
 use crate::error::{Error, Result, ensure};
 use crate::points::Points;

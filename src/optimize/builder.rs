@@ -1,24 +1,18 @@
 //! The builder of optimised designs.
 
-use std::ops::Range;
 use std::time::Duration;
 
-use super::criterion::Criterion;
-use super::objective::Objective;
+use super::objective::{Goal, Objective};
+use super::outcome::OptimizedDesign;
 use super::problem::Problem;
 use super::published::Method;
-use super::search::{Outcome, Search, restart_seed};
+use super::search::Search;
+use crate::control::unreported;
+use crate::criteria::Criterion;
 use crate::error::{Result, ensure, ensure_at_least};
 use crate::generate::lhs::random_lhs;
-use crate::history::History;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
-use crate::threads;
-
-/// Every criterion takes time in `n^2`: past this, even one value takes hours.
-const MOST_ROWS: usize = 1_000_000;
-/// The copies of the design and the kernel features that two chains hold.
-const BYTES_PER_VALUE: usize = 256;
 
 /// Searches for the best arrangement of each column's values.
 ///
@@ -45,28 +39,6 @@ pub struct OptimalLhs {
 enum Values {
     Latin { n: usize, d: usize },
     Levels { n: usize, levels: Vec<usize> },
-}
-
-/// An optimised design.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct OptimizedDesign {
-    /// The best design that the search met.
-    pub points: Points,
-    /// The criterion, computed afresh from the points; for maximin, the minimum distance.
-    pub value: f64,
-    /// The design that the search was given.
-    pub initial: Points,
-    /// The trace of the run that found the design. For maximin, it holds the minimum distance
-    /// under the default search, and `phi_50` under a [`Method`].
-    pub history: History,
-    /// How many swaps were tried, over all restarts.
-    pub swaps_tried: u64,
-    /// The seed that was used.
-    pub seed: u64,
-    /// What restarts are compared by; lower is better. Unlike `value`, it is finite for MaxPro
-    /// on repeated levels.
-    pub(crate) rank: f64,
 }
 
 impl OptimalLhs {
@@ -158,34 +130,25 @@ impl OptimalLhs {
 
     /// Runs the search.
     pub fn run(&self) -> Result<OptimizedDesign> {
-        let seed = self.validate()?;
-        let batch = |search: &Search, restarts: Range<usize>| {
-            threads::map(restarts.len(), true, |offset| {
-                let own_seed = restart_seed(seed, restarts.start + offset);
-                let problem = self.problem(own_seed)?;
-                let outcome = search.run_once(&problem, self.criterion, own_seed)?;
-                let has_ties = problem.has_ties();
-                let mut found = finish(outcome, problem, seed);
-                match self.criterion {
-                    Criterion::Maximin => found.rank = -found.value,
-                    Criterion::MaxPro if has_ties => found.value = f64::INFINITY,
-                    _ => {}
-                }
-                Ok(found)
-            })
-        };
-        self.search.over_restarts(self.search.parallel_restarts(), batch, better)
+        self.solve(Goal::BuiltIn(self.criterion))
     }
 
     /// Runs the search on this thread, minimising `objective` in place of the criterion.
     pub fn run_with(&self, objective: &mut impl Objective) -> Result<OptimizedDesign> {
+        self.solve(Goal::Own(objective))
+    }
+
+    pub(crate) fn solve(&self, goal: Goal) -> Result<OptimizedDesign> {
         let seed = self.validate()?;
-        let batch = |search: &Search, restarts: Range<usize>| {
-            let own_seed = restart_seed(seed, restarts.start);
-            let problem = self.problem(own_seed)?;
-            Ok(vec![finish(search.run_once_with(&problem, objective, own_seed)?, problem, seed)])
-        };
-        self.search.over_restarts(1, batch, better)
+        let criterion = if let Goal::BuiltIn(criterion) = goal { Some(criterion) } else { None };
+        let mut found = self.search.solve_each(&|seed| self.problem(seed), goal, seed)?;
+        // The plain value, where the search may have followed a form for repeated values.
+        if let Some(criterion) = criterion
+            && Problem::new(found.points.clone()).has_ties()
+        {
+            found.value = unreported(|| criterion.value(&found.points))?;
+        }
+        Ok(found)
     }
 
     /// Checks every setting, and gives the seed.
@@ -199,8 +162,7 @@ impl OptimalLhs {
                 (*n, levels.len())
             }
         };
-        Points::ensure_size(n, d, BYTES_PER_VALUE)?;
-        ensure(n <= MOST_ROWS, "n", format_args!("be at most {MOST_ROWS} to be optimised"), n)?;
+        self.search.check(n, d)?;
         if let Some(start) = &self.start {
             let shape = format_args!("({}, {})", start.n(), start.d());
             ensure(
@@ -212,11 +174,10 @@ impl OptimalLhs {
             ensure(!self.jitter, "jitter", "be off with a start, whose values are kept", true)?;
             start.ensure_in_unit_cube("start")?;
         }
-        self.search.validate()?;
         Ok(seed_or_fresh(self.seed))
     }
 
-    fn problem(&self, seed: u64) -> Result<Problem> {
+    fn problem(&self, seed: u64) -> Result<Problem<'static>> {
         let rng = &mut Rng::new(seed);
         let start = match (&self.start, &self.values) {
             (Some(start), _) => start.clone(),
@@ -232,27 +193,6 @@ impl OptimalLhs {
                 points
             }
         };
-        Ok(Problem::new(start, self.start.is_none()))
+        Ok(Problem { lattices: self.start.is_none(), ..Problem::new(start) })
     }
-}
-
-fn finish(
-    Outcome { points, value, history, swaps }: Outcome,
-    problem: Problem,
-    seed: u64,
-) -> OptimizedDesign {
-    OptimizedDesign {
-        points,
-        value,
-        initial: problem.start,
-        history,
-        swaps_tried: swaps,
-        seed,
-        rank: value,
-    }
-}
-
-fn better(first: OptimizedDesign, second: OptimizedDesign) -> OptimizedDesign {
-    let swaps_tried = first.swaps_tried + second.swaps_tried;
-    OptimizedDesign { swaps_tried, ..if second.rank < first.rank { second } else { first } }
 }

@@ -1,7 +1,7 @@
 //! A design stored so that a few rows meet all the others, a vector of them at a time.
 
-use super::energy::{Energy, row_weights};
 use super::objective::Swap;
+use crate::criteria::definition::{Definition, Energy, row_weights};
 use crate::geometry::{Kernel, Reads};
 use crate::points::Points;
 use crate::simd::{Block, Real, Vector};
@@ -17,7 +17,7 @@ pub(super) struct Columns<T: Real> {
     pub d: usize,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Cell<T> {
     features: [T; 2],
     row_factors: [T; 2],
@@ -49,24 +49,35 @@ impl<T: Real> Columns<T> {
     pub fn new<E: Energy>(energy: &E, points: &Points, spare: usize) -> Self {
         let (n, d) = (points.n(), points.d());
         let vectors = (n + spare).div_ceil(T::WIDTH);
-        let mut blocks = vec![[Block::default(); 2]; vectors * d];
-        let mut present = vec![Block::default(); vectors];
-        let mut cells = Vec::with_capacity(n * d);
+        let mut columns = Self {
+            blocks: vec![[Block::default(); 2]; vectors * d],
+            present: vec![Block::default(); vectors],
+            cells: vec![Cell::default(); n * d],
+            n,
+            d,
+        };
         for (row, point) in points.rows().enumerate() {
-            *present[row / T::WIDTH].lane_mut(row) = T::from_f64(1.0);
-            for (column, &x) in point.iter().enumerate() {
-                let features = energy.kernel().features(column, x).map(T::from_f64);
-                let [first, second] = &mut blocks[row / T::WIDTH * d + column];
-                (*first.lane_mut(row), *second.lane_mut(row)) = features.into();
-                let side = E::Kernel::side(&features);
-                cells.push(Cell {
-                    features: [features[side], features[1]],
-                    row_factors: energy.row_factors(x).map(T::from_f64),
-                    side: side == 1,
-                });
-            }
+            columns.place(energy, row, point);
+            columns.set_present([row], true);
         }
-        Self { blocks, present, cells, n, d }
+        columns
+    }
+
+    #[inline]
+    pub fn place<E: Energy>(&mut self, energy: &E, row: usize, point: &[f64]) {
+        let blocks = &mut self.blocks[row / T::WIDTH * self.d..][..self.d];
+        let cells = &mut self.cells[row * self.d..][..self.d];
+        for (column, &x) in point.iter().enumerate() {
+            let features = energy.kernel().features(column, x).map(T::from_f64);
+            let [first, second] = &mut blocks[column];
+            (*first.lane_mut(row), *second.lane_mut(row)) = features.into();
+            let side = E::Kernel::side(&features);
+            cells[column] = Cell {
+                features: [features[side], features[1]],
+                row_factors: energy.row_factors(x).map(T::from_f64),
+                side: side == 1,
+            };
+        }
     }
 
     #[inline(always)]
@@ -100,7 +111,7 @@ impl<T: Real> Columns<T> {
     }
 
     #[inline(always)]
-    pub fn set_present(&mut self, rows: [usize; 2], present: bool) {
+    pub fn set_present<const R: usize>(&mut self, rows: [usize; R], present: bool) {
         for row in rows {
             *self.present[row / T::WIDTH].lane_mut(row) = T::from_f64(f64::from(u8::from(present)));
         }
@@ -140,6 +151,43 @@ impl<T: Real> Columns<T> {
             }
         }
         RowTerms { own: cells[column].row_factors, others: [first, second] }
+    }
+}
+
+impl Columns<f64> {
+    /// With the vectors in fours, as [`Columns::sum_of_terms`] needs them.
+    pub fn in_fours<E: Energy>(energy: &E, points: &Points) -> Self {
+        Self::new(energy, points, points.n().next_multiple_of(4 * f64::WIDTH) - points.n())
+    }
+
+    /// The sum of the terms between a picked row and the rows that are present.
+    #[inline(always)]
+    pub fn sum_of_terms<V: Vector<Scalar = f64>, D: Definition>(
+        &self,
+        definition: &D,
+        picked: &[Picked<f64, 1>],
+    ) -> f64 {
+        let (zero, d) = (V::splat(0.0), picked.len());
+        let mut sum = zero;
+        for (four, present) in self.present.as_chunks::<4>().0.iter().enumerate() {
+            let of = |k: usize| &self.blocks[(4 * four + k) * d..][..d];
+            let strips = [of(0), of(1), of(2), of(3)];
+            let mut pairs = [V::splat(D::Kernel::EMPTY); 4];
+            for column in 0..d {
+                let Picked { features: [own], sides: [side], .. } = picked[column];
+                let side = usize::from(D::Kernel::READS == Reads::Larger && side);
+                let own = [V::splat(own[0]), V::splat(own[1])];
+                for k in 0..4 {
+                    let other = &strips[k][column];
+                    pairs[k] = D::Kernel::fold(pairs[k], own, [other[side].get(), other[1].get()]);
+                }
+            }
+            let terms = definition.terms(pairs);
+            for k in 0..4 {
+                sum = sum + zero.if_less(present[k].get(), terms[k], zero);
+            }
+        }
+        sum.sum()
     }
 }
 

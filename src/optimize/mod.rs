@@ -3,21 +3,25 @@
 //! Start from [`OptimalLhs`]. Each [`Criterion`], and any [`Objective`] of your own, works with
 //! the default search and with each published [`Method`].
 
+mod budget;
 mod builder;
 mod columns;
-mod criterion;
-mod energy;
 mod objective;
+mod outcome;
 mod pair_objective;
 pub(crate) mod problem;
 mod published;
+mod region;
 pub(crate) mod search;
 #[cfg(test)]
 mod tests;
 mod tuned;
 mod walk;
 
-pub use builder::{OptimalLhs, OptimizedDesign};
-pub use criterion::Criterion;
+pub use builder::OptimalLhs;
+pub(crate) use objective::Goal;
 pub use objective::{Objective, Swap};
+pub use outcome::OptimizedDesign;
 pub use published::{Annealing, Ese, Exchange, Method, Profile};
+
+pub use crate::criteria::list::Criterion;

@@ -1,6 +1,8 @@
 //! What a search needs to know of a criterion.
 
-use crate::error::Result;
+use crate::control::checkpoint;
+use crate::criteria::Criterion;
+use crate::error::{Error, Result};
 use crate::points::Points;
 
 /// Two rows trade their values in one column.
@@ -58,4 +60,42 @@ impl<F: FnMut(&Points) -> f64> Objective for F {
     fn value(&mut self, points: &Points) -> Result<f64> {
         Ok(self(points))
     }
+}
+
+/// What a search minimises.
+pub(crate) enum Goal<'a> {
+    BuiltIn(Criterion),
+    Own(&'a mut dyn Objective),
+}
+
+/// A user's objective, whose NaN would otherwise pass every comparison unnoticed.
+pub(super) struct NeverNan<'a>(pub &'a mut dyn Objective);
+
+fn not_nan(value: f64) -> Result<f64> {
+    if value.is_nan() {
+        Err(Error::invalid("criterion", "return a number", "NaN"))
+    } else {
+        Ok(value)
+    }
+}
+
+impl Objective for NeverNan<'_> {
+    fn value(&mut self, points: &Points) -> Result<f64> {
+        checkpoint()?;
+        not_nan(self.0.value(points)?)
+    }
+
+    fn propose(&mut self, swapped: &Points, swap: Swap) -> Result<f64> {
+        checkpoint()?;
+        not_nan(self.0.propose(swapped, swap)?)
+    }
+
+    fn accept(&mut self, swapped: &Points, swap: Swap, proposed: f64) -> Result<f64> {
+        not_nan(self.0.accept(swapped, swap, proposed)?)
+    }
+}
+
+/// How far `value` lies above `current`; zero, not NaN, if both are infinite.
+pub(super) fn rise(current: f64, value: f64) -> f64 {
+    if value == current { 0.0 } else { value - current }
 }

@@ -1,9 +1,12 @@
 //! The value of a criterion after a swap, from one pass over two rows of cached pair values.
 
 use super::columns::{Columns, Picked};
-use super::energy::Exact;
 use super::objective::{Objective, Swap};
+use super::problem::Problem;
 use crate::control::{checkpoint, unreported};
+use crate::criteria::Criterion;
+use crate::criteria::definition::Definition;
+use crate::criteria::list::with_definition;
 use crate::error::Result;
 use crate::geometry::Kernel;
 use crate::points::Points;
@@ -15,7 +18,15 @@ const MOST_CACHED_ROWS: usize = 4000;
 /// The energy is summed afresh once it has fallen this far, while its digits are still good.
 const FALL_BEFORE_REFRESH: f64 = 1e-3;
 
-pub(super) struct PairObjective<E> {
+/// The criterion with `O(n)` updates; for maximin, `phi_50`.
+pub(super) fn objective_of(problem: &Problem, criterion: Criterion) -> Box<dyn Objective> {
+    with_definition!(criterion, energy => match problem.mixed_form(&energy) {
+        Some(energy) => Box::new(PairObjective { energy, state: None }),
+        None => Box::new(PairObjective { energy, state: None }),
+    })
+}
+
+struct PairObjective<E> {
     energy: E,
     state: Option<State>,
 }
@@ -31,11 +42,7 @@ struct State {
     peak: f64,
 }
 
-impl<E: Exact> PairObjective<E> {
-    pub fn new(energy: E) -> Self {
-        Self { energy, state: None }
-    }
-
+impl<E: Definition> PairObjective<E> {
     /// A factor is zero only on a face of the cube, so the ends of each column tell.
     fn can_divide(&self, points: &Points) -> bool {
         let (lower, upper) = points.bounds();
@@ -47,7 +54,7 @@ impl<E: Exact> PairObjective<E> {
     }
 }
 
-impl<E: Exact> Objective for PairObjective<E> {
+impl<E: Definition> Objective for PairObjective<E> {
     fn value(&mut self, points: &Points) -> Result<f64> {
         self.state = None;
         let (n, d) = (points.n(), points.d());
@@ -74,7 +81,8 @@ impl<E: Exact> Objective for PairObjective<E> {
         let state = self.state.as_mut().expect("a search asks for the value first");
         state.total = state.proposed.1;
         state.peak = state.peak.max(state.total);
-        if E::PEAKED && !(state.total > state.peak * FALL_BEFORE_REFRESH && state.total < 1e100) {
+        let has_digits = state.total > state.peak * FALL_BEFORE_REFRESH && state.total < 1e100;
+        if !has_digits && self.energy.log_unit().is_some() {
             return self.value(swapped);
         }
         state.columns.swap(swap);
@@ -109,7 +117,12 @@ fn all_pairs<I: Isa, K: Kernel>(_: I, columns: &Columns<f64>) -> Result<Vec<Bloc
 
 impl State {
     #[inline(always)]
-    fn change<I: Isa, E: Exact>(&mut self, _: I, energy: &E, Swap { column, rows }: Swap) -> f64 {
+    fn change<I: Isa, E: Definition>(
+        &mut self,
+        _: I,
+        energy: &E,
+        Swap { column, rows }: Swap,
+    ) -> f64 {
         let vectors = self.columns.vectors();
         if self.cache.is_none() {
             let others = (0..self.columns.d).filter(|&other| other != column);

@@ -1,46 +1,73 @@
-//! What is to be optimised, and the criterion in each form that a search needs.
+//! What may move in a design. Every builder fills in a [`Problem`] and hands it to the driver.
 
-use super::criterion::Criterion;
-pub(crate) use super::energy::Gap;
-use super::energy::{Exact, InversePower, LevelGaps, Projection};
-use super::objective::Objective;
-use super::pair_objective::PairObjective;
+use super::outcome::Rank;
 use crate::control::unreported;
-use crate::criteria::DEFAULT_P;
-use crate::criteria::kernel::{GapProduct, with_kernel};
-use crate::error::{Result, ensure, ensure_positive};
+use crate::criteria::Criterion;
+use crate::criteria::definition::Definition;
+pub(crate) use crate::criteria::definition::Kind;
+use crate::criteria::list::with_definition;
+use crate::error::Result;
 use crate::points::Points;
 
-/// Products over more columns than this leave the range of 64-bit floats.
-const MOST_MULTIPLIED_COLUMNS: usize = 1000;
-
 #[derive(Clone)]
-pub(crate) struct Problem {
-    /// Points in the unit cube. The result has the same values in each column.
+pub(crate) struct Problem<'a> {
+    /// Points in the unit cube. Without a region, the result has the same values in each column.
+    /// With one, the rows after the fixed ones must be feasible and distinct.
     pub start: Points,
-    /// Whether `start` is only a random order, so that the search may begin elsewhere.
-    pub start_is_arbitrary: bool,
     /// This many leading rows count in the criterion but never change.
     pub fixed: usize,
-
-    /// For each column. One that repeats a value must not be [`Gap::Continuous`].
-    pub gaps: Vec<Gap>,
+    pub kinds: Vec<Kind>,
+    /// The kinds that a criterion sees: a continuous column that repeats a value counts as ordered.
+    pub measured: Vec<Kind>,
+    /// Whether the search may leave `start` aside and begin from a lattice.
+    pub lattices: bool,
+    pub region: Option<&'a Region<'a>>,
 }
 
-impl Problem {
-    pub fn new(start: Points, start_is_arbitrary: bool) -> Self {
-        let gap = |k| {
-            let mut values: Vec<f64> = start.column(k).collect();
-            values.sort_unstable_by(f64::total_cmp);
+/// The feasible part of the cube. It may hold no arrangement of given values, so whole rows move.
+pub(crate) struct Region<'a> {
+    pub axes: Vec<Axis>,
+    pub quotas: Vec<Quota>,
+    /// Feasible rows in random order, as dense as the design should be.
+    pub pool: Points,
+    pub admit: Admit<'a>,
+}
+
+/// Says which rows, given by their values on the axes, are feasible. It may first set the values
+/// that equalities determine. Only the thread that began the search calls it.
+pub(crate) type Admit<'a> = &'a (dyn Fn(&mut Points) -> Result<Vec<bool>> + Sync);
+
+/// A column that the constraints read, in which rows move freely between two limits.
+#[derive(Clone, Copy)]
+pub(crate) struct Axis {
+    pub column: usize,
+    pub limits: [f64; 2],
+}
+
+/// For each level of one column, the least and the most rows that should have it.
+#[derive(Clone)]
+pub(crate) struct Quota {
+    pub column: usize,
+    pub counts: Vec<[i64; 2]>,
+}
+
+impl Problem<'_> {
+    /// Any arrangement of each column's values.
+    pub fn new(start: Points) -> Self {
+        let kinds = vec![Kind::Continuous; start.d()];
+        Self { lattices: false, ..Self::mixed(start, 0, &kinds) }
+    }
+
+    /// For columns of these kinds, whose free rows are in no particular order.
+    pub fn mixed(start: Points, fixed: usize, kinds: &[Kind]) -> Self {
+        let measure = |(column, &kind)| {
+            let mut values = start.sorted_column(column);
             values.dedup();
-            if values.len() == start.n() {
-                Gap::Continuous
-            } else {
-                Gap::Ordered { levels: values.len() }
-            }
+            let is_tied = kind == Kind::Continuous && values.len() < start.n();
+            if is_tied { Kind::Ordered { levels: values.len() } } else { kind }
         };
-        let gaps = (0..start.d()).map(gap).collect();
-        Self { start, start_is_arbitrary, fixed: 0, gaps }
+        let measured = kinds.iter().enumerate().map(measure).collect();
+        Self { start, fixed, kinds: kinds.to_vec(), measured, lattices: true, region: None }
     }
 
     pub(super) fn free_rows(&self) -> usize {
@@ -48,48 +75,28 @@ impl Problem {
     }
 
     pub(super) fn has_ties(&self) -> bool {
-        self.gaps.iter().any(|&gap| gap != Gap::Continuous)
+        self.measured.iter().any(|&kind| kind != Kind::Continuous)
     }
 
-    pub(super) fn ensure_suits(&self, criterion: Criterion) -> Result<()> {
-        let d = self.start.d();
-        match criterion {
-            Criterion::Maximin => Ok(()),
-            Criterion::PhiP(p) => ensure_positive("p", p),
-            _ => {
-                let rule = format_args!("be at most {MOST_MULTIPLIED_COLUMNS} for {criterion}");
-                ensure(d <= MOST_MULTIPLIED_COLUMNS, "d", rule, d)
-            }
-        }
+    /// The criterion's form for repeated values, if it has one and this problem needs it.
+    pub(super) fn mixed_form<D: Definition>(&self, definition: &D) -> Option<D::Mixed> {
+        let form = || definition.mixed(&self.measured, &vec![1.0; self.measured.len()]);
+        self.has_ties().then(form).flatten()
     }
 
-    /// The criterion with `O(n)` updates. Maximin is too flat to follow, so it gives `phi_50`.
-    pub(super) fn objective(&self, criterion: Criterion) -> Box<dyn Objective> {
-        fn boxed(energy: impl Exact + 'static) -> Box<dyn Objective> {
-            Box::new(PairObjective::new(energy))
-        }
-        match criterion {
-            Criterion::Maximin => boxed(InversePower::new(DEFAULT_P)),
-            Criterion::PhiP(p) => boxed(InversePower::new(p)),
-            Criterion::MaxPro if self.has_ties() => boxed(self.level_projection()),
-            Criterion::MaxPro => boxed(Projection::new(GapProduct::UNIT_CUBE)),
-            Criterion::Discrepancy(kind) => with_kernel!(kind, kernel => boxed(kernel)),
-        }
-    }
-
-    pub(super) fn level_projection(&self) -> Projection<LevelGaps> {
-        Projection::new(LevelGaps(self.gaps.clone()))
-    }
-
-    /// The criterion's value, with MaxPro kept finite by the [`Gap`] of each column.
+    /// The criterion's value, in that form.
     pub fn value(&self, criterion: Criterion, points: &Points) -> Result<f64> {
         unreported(|| {
-            if criterion != Criterion::MaxPro || !self.has_ties() || points.n() == 1 {
-                return criterion.value(points);
-            }
-            let mut energy = self.level_projection();
-            let total = energy.total(points)?;
-            Ok(energy.criterion(total, points.n(), points.d()))
+            with_definition!(criterion, definition => match self.mixed_form(&definition) {
+                Some(mixed) if points.n() > 1 => mixed.value(points),
+                _ => criterion.value(points),
+            })
         })
+    }
+
+    /// The value, and what designs are compared by.
+    pub(super) fn score(&self, criterion: Criterion, points: &Points) -> Result<(f64, Rank)> {
+        let value = self.value(criterion, points)?;
+        Ok((value, [0.0, if criterion.higher_is_better() { -value } else { value }]))
     }
 }

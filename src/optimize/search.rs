@@ -1,20 +1,30 @@
-//! How hard to search, and by which method; the same for every kind of problem.
+//! The one driver. It checks the settings, picks the strategy that suits a [`Problem`], shares
+//! the work among the restarts, and keeps the best.
 
 use std::time::{Duration, Instant};
 
-use super::criterion::Criterion;
-use super::objective::Objective;
-use super::problem::Problem;
+use super::budget::Effort;
+use super::objective::{Goal, NeverNan};
+use super::outcome::{OptimizedDesign, Outcome};
+use super::pair_objective::objective_of;
+use super::problem::{Problem, Region};
 use super::published::{self, Method};
-use super::tuned;
-use super::walk::NeverNan;
-use crate::control::portion;
-use crate::error::{Result, ensure, ensure_at_least};
-use crate::history::{History, Step};
+use super::{region, tuned};
+use crate::control::{checkpoint, portion};
+use crate::criteria::Criterion;
+use crate::error::{Result, ensure, ensure_at_least, ensure_positive};
 use crate::points::Points;
 use crate::rng::{Rng, task_seed};
 use crate::threads;
 
+/// Every criterion takes time in `n^2`: past this, even one value takes hours.
+const MOST_ROWS: usize = 1_000_000;
+/// Products over more columns than this leave the range of 64-bit floats.
+const MOST_MULTIPLIED_COLUMNS: usize = 1000;
+/// The copies of the design and the kernel features that two lanes hold.
+const BYTES_PER_VALUE: usize = 256;
+
+/// How hard to search, and by which methods.
 #[derive(Clone, Debug)]
 pub(crate) struct Search {
     /// None stands for the default search.
@@ -30,43 +40,8 @@ impl Default for Search {
     }
 }
 
-#[derive(Clone)]
-pub(crate) struct Outcome {
-    pub points: Points,
-    /// By [`Problem::value`], or a user's objective.
-    pub value: f64,
-    pub history: History,
-    pub swaps: u64,
-}
-
-impl Outcome {
-    /// Nothing has been searched, or valued, yet.
-    pub(super) fn at(points: Points) -> Self {
-        Self { points, value: f64::NAN, history: History::default(), swaps: 0 }
-    }
-
-    /// Takes `value` as that of the points, and ends the trace there.
-    pub(super) fn settle(&mut self, value: f64) {
-        self.value = value;
-        self.history.record(Step {
-            iteration: self.swaps,
-            value,
-            temperature: 0.0,
-            acceptance: 0.0,
-        });
-    }
-
-    /// The better of the two, or the first in a tie, with the swaps of both.
-    pub(super) fn or_better(self, other: Self, higher_is_better: bool) -> Self {
-        let swaps = self.swaps + other.swaps;
-        let other_wins = is_better(other.value, self.value, higher_is_better);
-        Self { swaps, ..if other_wins { other } else { self } }
-    }
-}
-
-pub(super) fn is_better(value: f64, than: f64, higher_is_better: bool) -> bool {
-    if higher_is_better { value > than } else { value < than }
-}
+/// Gives the problem of the restart that has this seed.
+type Draw<'a, 'p> = &'a (dyn Fn(u64) -> Result<Problem<'p>> + Sync);
 
 /// The first restart is the run that the seed alone gives, so more restarts never do worse.
 pub(crate) fn restart_seed(seed: u64, restart: usize) -> u64 {
@@ -74,15 +49,18 @@ pub(crate) fn restart_seed(seed: u64, restart: usize) -> u64 {
 }
 
 pub(crate) fn ensure_time_limit(seconds: f64) -> Result<()> {
-    ensure(
-        seconds > 0.0 && seconds <= 1e9,
-        "time_limit",
-        "be above 0 and at most 1e9 seconds",
-        seconds,
-    )
+    let rule = "be above 0 and at most 1e9 seconds";
+    ensure(seconds > 0.0 && seconds <= 1e9, "time_limit", rule, seconds)
 }
 
 impl Search {
+    /// Refuses a setting, or a design of this size, before any work is done.
+    pub fn check(&self, n: usize, d: usize) -> Result<()> {
+        Points::ensure_size(n, d, BYTES_PER_VALUE)?;
+        ensure(n <= MOST_ROWS, "n", format_args!("be at most {MOST_ROWS} to be optimised"), n)?;
+        self.validate()
+    }
+
     pub fn validate(&self) -> Result<()> {
         let effort = self.effort;
         ensure((1e-4..=1e4).contains(&effort), "effort", "be from 1e-4 to 1e4", effort)?;
@@ -90,79 +68,124 @@ impl Search {
         ensure(effort == 1.0 || self.time_limit.is_none(), "effort", rule, effort)?;
         let rule = "be left at 1 with a method, whose own iterations set the work";
         ensure(effort == 1.0 || self.methods.is_empty(), "effort", rule, effort)?;
-        let seconds = self.time_limit.map_or(1.0, |limit| limit.as_secs_f64());
-        ensure_time_limit(seconds)?;
+        ensure_time_limit(self.time_limit.map_or(1.0, |limit| limit.as_secs_f64()))?;
         ensure_at_least("restarts", self.restarts, 1)?;
         self.methods.iter().try_for_each(Method::validate)
     }
 
-    /// One restart. The result is never worse than the start.
-    pub fn run_once(&self, problem: &Problem, criterion: Criterion, seed: u64) -> Result<Outcome> {
-        problem.ensure_suits(criterion)?;
-        let maximin = criterion == Criterion::Maximin;
-        // In one dimension, a swap only renames two points.
-        if problem.free_rows() < 2 || problem.start.d() == 1 {
-            let value = problem.value(criterion, &problem.start)?;
-            return Ok(Outcome { value, ..Outcome::at(problem.start.clone()) });
-        }
-        if self.methods.is_empty() {
-            return tuned::run(problem, criterion, self, seed);
-        }
-        let deadline = self.deadline();
-        let objective = &mut *problem.objective(criterion);
-        let rng = Rng::for_task(seed, 0);
-        let outcome = published::run(&self.methods, problem, objective, maximin, deadline, rng)?;
-        Ok(Outcome { value: problem.value(criterion, &outcome.points)?, ..outcome })
+    /// The best design of all restarts. Its value is by [`Problem::value`], or the user's own.
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only spaces have one start"))]
+    pub fn solve(&self, problem: &Problem, goal: Goal, seed: u64) -> Result<OptimizedDesign> {
+        self.check(problem.start.n(), problem.start.d())?;
+        let rule = "be left out when there are constraints, which swaps alone cannot meet";
+        ensure(problem.region.is_none() || self.methods.is_empty(), "method", rule, "one")?;
+        self.restart(&|_| Ok(problem.clone()), problem.region.is_none(), goal, seed)
     }
 
-    /// One restart with a user's objective.
-    pub fn run_once_with(
+    /// The same, where each restart has a start of its own.
+    pub(super) fn solve_each(&self, draw: Draw, goal: Goal, seed: u64) -> Result<OptimizedDesign> {
+        self.restart(draw, true, goal, seed)
+    }
+
+    fn restart(
         &self,
-        problem: &Problem,
-        objective: &mut dyn Objective,
+        draw: Draw,
+        parallel: bool,
+        mut goal: Goal,
         seed: u64,
-    ) -> Result<Outcome> {
-        let objective = &mut NeverNan(objective);
-        let rng = Rng::for_task(seed, 0);
-        let outcome = if problem.free_rows() < 2 {
-            Outcome::at(problem.start.clone())
-        } else if self.methods.is_empty() {
-            tuned::run_with(problem, objective, self, rng)?
-        } else {
-            published::run(&self.methods, problem, objective, false, self.deadline(), rng)?
+    ) -> Result<OptimizedDesign> {
+        let parallel = parallel && self.restarts > 1 && matches!(goal, Goal::BuiltIn(_));
+        let at_once = if parallel { threads::available().min(self.restarts) } else { 1 };
+        let share = 1.0 / self.restarts.div_ceil(at_once) as f64;
+        let effort = (self.time_limit)
+            .map_or(Effort::Scale(self.effort), |limit| Effort::Time(limit.mul_f64(share)));
+        let once = |restart, goal: Goal<'_>| {
+            let seed = restart_seed(seed, restart);
+            let problem = draw(seed)?;
+            Ok((self.run(&problem, goal, effort, seed)?, problem.start))
         };
-        Ok(Outcome { value: objective.value(&outcome.points)?, ..outcome })
-    }
-
-    fn deadline(&self) -> Option<Instant> {
-        self.time_limit.map(|limit| Instant::now() + limit)
-    }
-
-    /// Runs `restart` for each index, `at_once` at a time, and keeps the best by `keep`.
-    ///
-    /// Each gets a search with its share of the time limit.
-    pub fn over_restarts<T>(
-        &self,
-        at_once: usize,
-        mut batch: impl FnMut(&Self, std::ops::Range<usize>) -> Result<Vec<T>>,
-        keep: impl Fn(T, T) -> T,
-    ) -> Result<T> {
-        let batches = self.restarts.div_ceil(at_once);
-        let share = 1.0 / batches as f64;
-        let each =
-            Self { time_limit: self.time_limit.map(|limit| limit.mul_f64(share)), ..self.clone() };
-        let mut best = None;
-        for index in 0..batches {
-            let restarts = index * at_once..self.restarts.min((index + 1) * at_once);
-            let span = index as f64 * share..(index + 1) as f64 * share;
-            best = best.into_iter().chain(portion(span, || batch(&each, restarts))?).reduce(&keep);
-            crate::control::checkpoint()?;
+        let (mut best, mut swaps_tried) = (None::<(Outcome, Points)>, 0);
+        for (batch, first) in (0..self.restarts).step_by(at_once).enumerate() {
+            let count = at_once.min(self.restarts - first);
+            let span = batch as f64 * share..(batch + 1) as f64 * share;
+            let found = portion(span, || match &mut goal {
+                &mut Goal::BuiltIn(criterion) => threads::map(count, true, |offset| {
+                    once(first + offset, Goal::BuiltIn(criterion))
+                }),
+                Goal::Own(own) => Ok(vec![once(first, Goal::Own(&mut NeverNan(&mut **own)))?]),
+            })?;
+            for found in found {
+                swaps_tried += found.0.swaps;
+                if best.as_ref().is_none_or(|best| found.0.rank < best.0.rank) {
+                    best = Some(found);
+                }
+            }
+            checkpoint()?;
         }
-        Ok(best.expect("there is at least one restart"))
+        let (Outcome { points, value, rank, history, .. }, initial) = best.expect("one restart");
+        Ok(OptimizedDesign { points, value, initial, history, swaps_tried, seed, rank })
     }
 
-    /// How many restarts to run side by side.
-    pub fn parallel_restarts(&self) -> usize {
-        if self.restarts == 1 { 1 } else { threads::available().min(self.restarts) }
+    /// One restart, by the strategy that suits the problem.
+    fn run(&self, problem: &Problem, goal: Goal, effort: Effort, seed: u64) -> Result<Outcome> {
+        if let Goal::BuiltIn(criterion) = goal {
+            ensure_suits(criterion, problem.start.d())?;
+        }
+        if let Some(region) = problem.region {
+            return region::run(problem, region, goal, effort, seed);
+        }
+        let is_phi_p = matches!(goal, Goal::BuiltIn(Criterion::PhiP(_)));
+        if is_phi_p && problem.fixed > 1 && self.methods.is_empty() {
+            // One close pair of fixed rows drowns all else. Row moves leave such pairs out.
+            let (pool, admit) = (problem.start.clone(), &|_: &mut Points| Ok(Vec::new()));
+            let cube = Region { axes: Vec::new(), quotas: Vec::new(), pool, admit };
+            return region::run(problem, &cube, goal, effort, seed);
+        }
+        self.swap(problem, goal, effort, seed)
+    }
+
+    /// Arranges the values of each column. The result is never worse than the start.
+    fn swap(&self, problem: &Problem, goal: Goal, effort: Effort, seed: u64) -> Result<Outcome> {
+        let (methods, rng) = (&self.methods[..], Rng::for_task(seed, 0));
+        let deadline = effort.time().map(|limit| Instant::now() + limit);
+        let unmoved = || Outcome::at(problem.start.clone());
+        match goal {
+            Goal::BuiltIn(criterion) => {
+                // In one dimension, a swap only renames two points.
+                let outcome = if problem.free_rows() < 2 || problem.start.d() == 1 {
+                    unmoved()
+                } else if methods.is_empty() {
+                    return tuned::run(problem, criterion, effort, seed);
+                } else {
+                    let objective = &mut *objective_of(problem, criterion);
+                    let maximin = criterion == Criterion::Maximin;
+                    published::run(methods, problem, objective, maximin, deadline, rng)?
+                };
+                let (value, rank) = problem.score(criterion, &outcome.points)?;
+                Ok(Outcome { value, rank, ..outcome })
+            }
+            Goal::Own(objective) => {
+                let outcome = if problem.free_rows() < 2 {
+                    unmoved()
+                } else if methods.is_empty() {
+                    tuned::run_with(problem, objective, effort, rng)?
+                } else {
+                    published::run(methods, problem, objective, false, deadline, rng)?
+                };
+                let value = objective.value(&outcome.points)?;
+                Ok(Outcome { value, rank: [0.0, value], ..outcome })
+            }
+        }
+    }
+}
+
+fn ensure_suits(criterion: Criterion, d: usize) -> Result<()> {
+    match criterion {
+        Criterion::Maximin => Ok(()),
+        Criterion::PhiP(p) => ensure_positive("p", p),
+        _ => {
+            let rule = format_args!("be at most {MOST_MULTIPLIED_COLUMNS} for {criterion}");
+            ensure(d <= MOST_MULTIPLIED_COLUMNS, "d", rule, d)
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 
+use super::pair_objective::objective_of;
 use super::problem::Problem;
 use super::search::Search;
 use super::*;
@@ -40,20 +41,15 @@ fn on_grid(mut points: Points, levels: f64) -> Points {
 }
 
 fn sorted_columns(points: &Points) -> Vec<Vec<f64>> {
-    let sorted = |k| {
-        let mut column: Vec<f64> = points.column(k).collect();
-        column.sort_by(f64::total_cmp);
-        column
-    };
-    (0..points.d()).map(sorted).collect()
+    (0..points.d()).map(|k| points.sorted_column(k)).collect()
 }
 
 /// The values along a random walk, each checked against the criterion computed afresh.
 fn checked_walk(start: &Points, criterion: Criterion, steps: usize, seed: u64) -> Vec<f64> {
-    let problem = Problem::new(start.clone(), false);
+    let problem = Problem::new(start.clone());
     let followed = if criterion == Criterion::Maximin { Criterion::PhiP(50.0) } else { criterion };
     let (mut objective, mut points, mut rng) =
-        (problem.objective(criterion), start.clone(), Rng::new(seed));
+        (objective_of(&problem, criterion), start.clone(), Rng::new(seed));
     let mut values = vec![objective.value(&points).unwrap()];
     let mut current = values[0];
     for _ in 0..steps {
@@ -229,10 +225,10 @@ fn fixed_rows_stay_while_the_others_improve() {
     for row in start.as_mut_slice().chunks_mut(2) {
         row[1] = 1.0 - row[0];
     }
-    let problem = Problem { fixed: 5, ..Problem::new(start.clone(), true) };
+    let problem = Problem { fixed: 5, ..Problem::new(start.clone()) };
     for methods in all_searches() {
         let found = Search { methods, ..Search::default() }
-            .run_once(&problem, Criterion::MaxPro, 1)
+            .solve(&problem, Goal::BuiltIn(Criterion::MaxPro), 1)
             .unwrap();
         assert_eq!(found.points.as_slice()[..10], start.as_slice()[..10]);
 
@@ -244,10 +240,10 @@ fn fixed_rows_stay_while_the_others_improve() {
 fn two_close_fixed_rows_do_not_hide_the_progress_of_the_others() {
     let mut rows = vec![[0.0, 0.0], [0.0, 0.001]];
     rows.extend((0..4).map(|level| [0.625 + 0.1 * f64::from(level); 2]));
-    let problem = Problem { fixed: 2, ..Problem::new(Points::from_rows(&rows).unwrap(), false) };
+    let problem = Problem { fixed: 2, ..Problem::new(Points::from_rows(&rows).unwrap()) };
     let hot = Annealing::new().temperature(1e9).decay(1.0).iterations(500);
     let search = Search { methods: vec![hot.into()], ..Search::default() };
-    let found = search.run_once(&problem, Criterion::Maximin, 1).unwrap();
+    let found = search.solve(&problem, Goal::BuiltIn(Criterion::Maximin), 1).unwrap();
     assert_close(
         criteria::mindist(&found.points.select(&[2, 3, 4, 5])).unwrap(),
         0.05f64.sqrt(),

@@ -3,7 +3,7 @@
 use super::objective::{Objective, Swap};
 use super::problem::Problem;
 use crate::control::checkpoint;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::{SquaredDistance, Tiles, least_of, squared_distance, to_lanes};
 use crate::points::Points;
 use crate::simd::{Isa, Vector, dispatch};
@@ -193,31 +193,5 @@ impl ClosePairs {
                 }
             }
         }
-    }
-}
-
-/// A user's objective, whose NaN would otherwise pass every comparison unnoticed.
-pub(super) struct NeverNan<'a>(pub &'a mut dyn Objective);
-
-fn not_nan(value: f64) -> Result<f64> {
-    if value.is_nan() {
-        Err(Error::invalid("criterion", "return a number", "NaN"))
-    } else {
-        Ok(value)
-    }
-}
-
-impl Objective for NeverNan<'_> {
-    fn value(&mut self, points: &Points) -> Result<f64> {
-        not_nan(self.0.value(points)?)
-    }
-
-    fn propose(&mut self, swapped: &Points, swap: Swap) -> Result<f64> {
-        checkpoint()?;
-        not_nan(self.0.propose(swapped, swap)?)
-    }
-
-    fn accept(&mut self, swapped: &Points, swap: Swap, proposed: f64) -> Result<f64> {
-        not_nan(self.0.accept(swapped, swap, proposed)?)
     }
 }

@@ -2,6 +2,7 @@ from typing import Any
 
 from spacefilling._common.checks import FloatArray
 
+CRITERIA: list[str]
 ANNEALING_ITERATIONS: int
 ANNEALING_PLATEAU: int
 ESE_ITERATIONS: int
@@ -19,7 +20,7 @@ def optimize(
     jitter: bool,
     seed: int,
     progress: bool,
-) -> tuple[FloatArray, float, FloatArray, dict[str, Any], int, float]: ...
+) -> tuple[FloatArray, float, FloatArray, dict[str, Any], int, list[float]]: ...
 def check_method(method: object) -> None: ...
 def criterion_name(criterion: str) -> str: ...
 def restart_seed(seed: int, restart: int) -> int: ...

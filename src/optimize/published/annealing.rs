@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use super::{Run, improves, rise};
+use super::run::{Run, improves};
 use crate::error::{Error, Result, ensure, ensure_at_least, ensure_not_negative};
-use crate::optimize::Swap;
+use crate::optimize::objective::{Swap, rise};
 
 /// The chance of a step of one level at the automatic temperature, as in the R package SFDesign.
 const FIRST_ACCEPTANCE: f64 = 0.99;

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::{Run, improves, rise};
+use super::run::{Run, improves};
 use crate::error::{Result, ensure_at_least, ensure_not_negative};
-use crate::optimize::Swap;
+use crate::optimize::objective::{Swap, rise};
 
 /// The first threshold, as a share of the first value.
 const THRESHOLD_SHARE: f64 = 0.005;

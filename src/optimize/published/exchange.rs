@@ -1,8 +1,8 @@
 //! The deterministic exchange.
 
-use super::{Run, improves};
+use super::run::{Run, improves};
 use crate::error::{Result, ensure_at_least};
-use crate::optimize::Swap;
+use crate::optimize::objective::Swap;
 
 /// Tries every pair of rows in every column, in order, and takes each swap that improves.
 #[derive(Clone, Debug, PartialEq)]

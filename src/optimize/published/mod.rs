@@ -3,6 +3,7 @@
 mod annealing;
 mod ese;
 mod exchange;
+mod run;
 
 use std::time::Instant;
 
@@ -10,13 +11,13 @@ pub use annealing::{Annealing, Profile};
 pub use ese::Ese;
 pub use exchange::Exchange;
 
-use super::objective::{Objective, Swap};
+use self::run::Run;
+use super::objective::Objective;
+use super::outcome::Outcome;
 use super::problem::Problem;
-use super::search::Outcome;
 use super::walk::Walk;
-use crate::control::{portion, report};
+use crate::control::portion;
 use crate::error::Result;
-use crate::history::{History, Step};
 use crate::rng::Rng;
 
 /// A published search, for those who need that very method. The default search does better.
@@ -78,63 +79,4 @@ pub(super) fn run(
         outcome.points = run.walk.best();
     }
     Ok(outcome)
-}
-
-/// What every method works with.
-struct Run<'a> {
-    walk: Walk,
-    objective: &'a mut dyn Objective,
-    rng: &'a mut Rng,
-    history: &'a mut History,
-    swaps: &'a mut u64,
-    deadline: Option<Instant>,
-    out_of_time: bool,
-}
-
-impl Run<'_> {
-    fn free_rows(&self) -> usize {
-        self.walk.points.n() - self.walk.first_free
-    }
-
-    fn random_swap(&mut self, column: usize) -> Swap {
-        let (a, b) = self.rng.distinct_pair(self.free_rows());
-        Swap { column, rows: [a, b].map(|row| row + self.walk.first_free) }
-    }
-
-    /// Counts a swap as tried, and gives the value after it. `done` is the share of the run.
-    fn try_swap(&mut self, swap: Swap, done: f64) -> Result<f64> {
-        *self.swaps += 1;
-        if self.swaps.is_multiple_of(16) {
-            report(done)?;
-            self.out_of_time = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        }
-        self.walk.propose(self.objective, swap)
-    }
-
-    /// Makes the swap that was last tried.
-    fn accept(&mut self, swap: Swap, value: f64) -> Result<()> {
-        self.walk.accept(self.objective, swap, value)
-    }
-
-    /// Records where a method begins, unless the method before it has.
-    fn begin(&mut self, temperature: f64) {
-        if self.history.steps().is_empty() {
-            self.record(temperature, 1.0);
-        }
-    }
-
-    fn record(&mut self, temperature: f64, acceptance: f64) {
-        let (iteration, value) = (*self.swaps, self.walk.value);
-        self.history.record(Step { iteration, value, temperature, acceptance });
-    }
-}
-
-/// How far `value` lies above `current`; zero, not NaN, if both are infinite.
-pub(super) fn rise(current: f64, value: f64) -> f64 {
-    if value == current { 0.0 } else { value - current }
-}
-
-/// Whether `value` is lower than `reference` by more than rounding could make it.
-fn improves(value: f64, reference: f64) -> bool {
-    value < reference && (reference.is_infinite() || reference - value > 1e-12 * reference.abs())
 }

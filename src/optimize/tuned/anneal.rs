@@ -1,16 +1,17 @@
 //! One annealing run, whose temperature follows the share of swaps that it wants taken.
 //!
-//! That share means the same for every criterion and size, where a temperature does not.
+//! That share means the same for every criterion and size, where a temperature does not (the idea
+//! of Lam and Delosme 1988). The shares and strides are empirical; see [`super`].
 
-use super::budget::Budget;
 use super::mover::{Mover, Tally};
-use super::tour::Tour;
+use super::sweep::Sweep;
 use crate::control::report;
+use crate::criteria::Criterion;
 use crate::error::Result;
 use crate::history::Step;
-use crate::optimize::criterion::Criterion;
+use crate::optimize::budget::Budget;
+use crate::optimize::outcome::Outcome;
 use crate::optimize::problem::Problem;
-use crate::optimize::search::Outcome;
 use crate::optimize::walk::Walk;
 use crate::rng::Rng;
 
@@ -35,8 +36,8 @@ pub(super) struct Schedule {
 
 impl Schedule {
     /// For a run that visits each cell `rounds` times.
-    pub fn melting(problem: &Problem, rounds: f64) -> Self {
-        // A design melts when its rows wander a set fraction of the gap between neighbours.
+    pub fn hot(problem: &Problem, rounds: f64) -> Self {
+        // The start is forgotten once rows wander a set fraction of the gap between neighbours.
         let (n, d) = (problem.free_rows() as f64, problem.start.d() as f64);
         let gap_in_levels = libm::pow(n, 1.0 - d.recip());
         let haste = (1.0 + 8.0 / (1.0 + rounds)).sqrt();
@@ -48,20 +49,20 @@ impl Schedule {
 
     /// Enough to rearrange a lattice, and little enough to keep some of its order.
     pub fn warm(problem: &Problem, rounds: f64) -> Self {
-        let melting = Self::melting(problem, rounds);
-        let acceptance = melting.acceptance.map(|share| 0.85 * share);
-        Self { acceptance, first_stride: (melting.first_stride / 2.0).max(1.0), ..melting }
+        let hot = Self::hot(problem, rounds);
+        let acceptance = hot.acceptance.map(|share| 0.85 * share);
+        Self { acceptance, first_stride: (hot.first_stride / 2.0).max(1.0), ..hot }
     }
 
     /// With about as many columns as rows, a design freezes later and its rows need not travel.
-    pub fn crowded(problem: &Problem, rounds: f64) -> Self {
-        let melting = Self::melting(problem, rounds);
-        let [first, last] = melting.acceptance;
-        let first_stride = (melting.first_stride / 2.0).max(1.0);
-        Self { acceptance: [0.8 * first, 0.4 * last], first_stride, ..melting }
+    pub fn wide(problem: &Problem, rounds: f64) -> Self {
+        let hot = Self::hot(problem, rounds);
+        let [first, last] = hot.acceptance;
+        let first_stride = (hot.first_stride / 2.0).max(1.0);
+        Self { acceptance: [0.8 * first, 0.4 * last], first_stride, ..hot }
     }
 
-    /// Too cold to melt a lattice.
+    /// Too cold to undo a lattice's order.
     pub fn cool() -> Self {
         Self { acceptance: [0.2, 0.03], first_stride: 1.0, remember_from: 0.0 }
     }
@@ -77,12 +78,12 @@ impl Schedule {
 }
 
 /// The temperature, as a multiple of the typical change, which itself falls as the run goes on.
-struct Thermostat {
+struct Controller {
     typical_change: f64,
     multiple: f64,
 }
 
-impl Thermostat {
+impl Controller {
     const GAIN: f64 = 0.12;
 
     fn temperature(&self) -> f64 {
@@ -112,11 +113,11 @@ pub(super) fn anneal(
     rng: &mut Rng,
 ) -> Result<Outcome> {
     let mut meter = budget.start();
-    let Outcome { points, value, mut history, mut swaps } = start;
+    let Outcome { points, value, mut history, mut swaps, .. } = start;
     let (n, d) = (points.n(), points.d());
-    let mut tour = Tour::new(problem, &points);
+    let mut sweep = Sweep::new(problem, &points);
     let mut walk = Walk::new(problem, points, value);
-    let mut thermostat = Thermostat { typical_change: 0.0, multiple: 0.3 };
+    let mut controller = Controller { typical_change: 0.0, multiple: 0.3 };
     // Short enough to notice Ctrl-C, or the end of the time when a user's criterion is slow.
     let batch = if criterion.is_some() { (200_000_000 / (n * d)).clamp(8, BATCH) } else { 16 };
     let visits_for_a_value = if criterion.is_some() { 20.0 + 0.2 * n as f64 } else { 0.0 };
@@ -134,22 +135,26 @@ pub(super) fn anneal(
             walk.remember_best(criterion == Some(Criterion::Maximin))?;
             remember_at = f64::INFINITY;
         }
-        let temperature = if progress < QUENCH_FROM { thermostat.temperature() } else { 0.0 };
+        let temperature = if progress < QUENCH_FROM { controller.temperature() } else { 0.0 };
         let (stride, most) = (schedule.stride(progress), batch.min(meter.visits_left()));
         let (mut tally, mut visits) = (Tally::default(), 0);
         while visits < most {
-            let leg = tour.next_leg(
+            let segment = sweep.next_segment(
                 (2 * batch).min(meter.visits_left() - visits),
                 stride,
                 temperature,
                 rng,
             );
-            visits += leg.tour.len();
-            tally.add(mover.travel(&mut walk, leg, rng)?);
+            visits += segment.ranks.len();
+            tally.add(mover.visit(&mut walk, segment, rng)?);
         }
         meter.spend(visits as f64);
         (swaps, taken) = (swaps + tally.tried, taken + tally.taken);
-        thermostat.adjust(&tally, visits, schedule.acceptance(progress) * mover.eagerness());
+        controller.adjust(
+            &tally,
+            visits,
+            schedule.acceptance(progress) * mover.relative_acceptance(),
+        );
         let untraced = meter.spent() - traced_visits;
         if progress >= traced_progress + 1.0 / TRACE_STEPS
             && untraced * TRACE_SHARE >= visits_for_a_value

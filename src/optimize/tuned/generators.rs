@@ -1,14 +1,14 @@
 //! Good rank-1 lattices: the points `i * steps / modulus`, modulo one.
 //!
 //! Averaged over all shifts, a lattice's energy depends on its `n` differences alone, so one
-//! costs `O(n d)` to judge, not `O(n^2 d)`.
+//! costs `O(n d)` to scorer, not `O(n^2 d)`.
 
-use super::budget::Meter;
 use crate::control::checkpoint;
-use crate::criteria::kernel::{DiscrepancyKernel, with_kernel};
+use crate::criteria::Criterion;
+use crate::criteria::definition::{Definition, Separable};
+use crate::criteria::list::with_definition;
 use crate::error::Result;
-use crate::optimize::criterion::Criterion;
-use crate::optimize::energy::typical_spacing;
+use crate::optimize::budget::Meter;
 use crate::points::Points;
 use crate::rng::Rng;
 
@@ -25,28 +25,6 @@ pub(super) struct Lattice {
 
 pub(super) fn gcd(a: usize, b: usize) -> usize {
     if b == 0 { a } else { gcd(b, a % b) }
-}
-
-/// The mean factor of one column, for two points whose difference modulo one is `t`.
-fn shift_average(criterion: Criterion, start: &Points) -> Box<dyn Fn(f64) -> f64> {
-    fn of_discrepancy<K: DiscrepancyKernel>(kernel: K) -> Box<dyn Fn(f64) -> f64> {
-        // Each is its mean plus a multiple of Bernoulli's B2. Simpson's rule is exact here.
-        let nodes = [(0.0, 1.0), (0.25, 4.0), (0.5, 2.0), (0.75, 4.0), (1.0, 1.0)];
-        let diagonal =
-            nodes.iter().map(|&(x, weight)| weight * kernel.of(0, x, x)).sum::<f64>() / 12.0;
-        Box::new(move |t| 1.0 + 6.0 * (diagonal / K::MEAN - 1.0) * (t * t - t + 1.0 / 6.0))
-    }
-    fn of_gap(factor: impl Fn(f64) -> f64 + 'static) -> Box<dyn Fn(f64) -> f64> {
-        Box::new(move |t| (1.0 - t) * factor(t) + t * factor(1.0 - t))
-    }
-    match criterion {
-        Criterion::Discrepancy(kind) => with_kernel!(kind, kernel => of_discrepancy(kernel)),
-        Criterion::MaxPro => of_gap(|gap| 1.0 / (16.0 * gap * gap)),
-        Criterion::Maximin | Criterion::PhiP(_) => {
-            let slope = 3.0 / typical_spacing(start);
-            of_gap(move |gap| libm::exp(-slope * gap * gap) + 1e-12)
-        }
-    }
 }
 
 /// One modulus, with the factor for each difference.
@@ -109,8 +87,11 @@ pub(super) fn search(
     rng: &mut Rng,
 ) -> Result<Vec<Lattice>> {
     let d = start.d();
-    let average = shift_average(criterion, start);
-    let families = [Family::new(n + 1, false, &average), Family::new(n, true, &average)];
+    let families = with_definition!(criterion, definition => {
+        let energy = definition.separable();
+        let average = energy.shift_average(start);
+        [Family::new(n + 1, false, &average), Family::new(n, true, &average)]
+    });
     let mut found: [Vec<(f64, Vec<usize>)>; 2] = Default::default();
     let visits_per_line = (n as f64 + 60.0) / nanoseconds_per_visit;
     // Every lattice has been met long before this many climbs.

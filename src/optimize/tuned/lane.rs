@@ -1,49 +1,46 @@
 //! The two plans that one thread may follow.
 
 use super::anneal::{Schedule, anneal};
-use super::budget::{Budget, Stages};
 use super::mover::{Mover, OneAtATime};
 use super::periodic;
-use super::ring::Ring;
 use super::tabu::Tabu;
-use crate::criteria::kernel::{GapProduct, with_kernel};
+use super::window::Window;
+use crate::criteria::Criterion;
+use crate::criteria::definition::{Definition, Separable};
+use crate::criteria::list::with_definition;
 use crate::error::Result;
-use crate::optimize::criterion::Criterion;
-use crate::optimize::energy::{Projection, Repulsion, Separable};
+use crate::optimize::budget::{Budget, Stages};
+use crate::optimize::outcome::Outcome;
+use crate::optimize::pair_objective::objective_of;
 use crate::optimize::problem::Problem;
-use crate::optimize::search::{Outcome, is_better};
 use crate::optimize::walk::Walk;
 use crate::points::Points;
 use crate::rng::Rng;
 
-/// Beyond these sizes, single precision loses a swap's change to rounding or leaves its range.
+/// With more rows, single precision loses a swap's change to rounding.
 const MOST_SINGLE_ROWS: usize = 1024;
-const MOST_SINGLE_COLUMNS: usize = 40;
-const MOST_SINGLE_MAXPRO_COLUMNS: usize = 24;
 /// Each new minimum distance takes `O(n^2 d)` to confirm, so it is followed only this far.
 const MOST_WATCHED_ROWS: usize = 400;
 /// Shorter runs cannot afford the colder schedule.
-const LEAST_CROWDED_ROUNDS: f64 = 2000.0;
+const LEAST_WIDE_ROUNDS: f64 = 2000.0;
 
 pub(super) struct Lane<'a> {
-    problem: &'a Problem,
+    problem: &'a Problem<'a>,
     criterion: Criterion,
+    /// Whether the window follows the criterion itself, or only a stand-in.
+    is_exact: bool,
     single_precision: bool,
 }
 
 impl<'a> Lane<'a> {
     pub fn new(problem: &'a Problem, criterion: Criterion) -> Self {
-        let most_columns = if criterion == Criterion::MaxPro {
-            MOST_SINGLE_MAXPRO_COLUMNS
-        } else {
-            MOST_SINGLE_COLUMNS
-        };
-        let small = problem.start.n() <= MOST_SINGLE_ROWS && problem.start.d() <= most_columns;
-        Self {
-            problem,
-            criterion,
-            single_precision: small || matches!(criterion, Criterion::Maximin | Criterion::PhiP(_)),
+        fn limits<D: Definition>(_: D) -> (bool, usize) {
+            (D::Separable::IS_EXACT, D::Separable::MOST_SINGLE_COLUMNS)
         }
+        let (is_exact, most_columns) =
+            with_definition!(criterion, definition => limits(definition));
+        let small = problem.start.n() <= MOST_SINGLE_ROWS && problem.start.d() <= most_columns;
+        Self { problem, criterion, is_exact, single_precision: small || !is_exact }
     }
 
     pub fn cells(&self) -> f64 {
@@ -64,7 +61,7 @@ impl<'a> Lane<'a> {
     }
 
     pub fn suits_lattices(&self) -> bool {
-        self.problem.start_is_arbitrary && self.is_unbound() && self.problem.start.n() >= 5
+        self.problem.lattices && self.is_unbound() && self.problem.start.n() >= 5
     }
 
     /// In more dimensions annealing fills the corners, and other criteria shun them.
@@ -72,12 +69,8 @@ impl<'a> Lane<'a> {
         self.criterion == Criterion::Maximin && self.problem.start.d() <= 3
     }
 
-    pub fn better(&self, first: Outcome, second: Outcome) -> Outcome {
-        first.or_better(second, self.criterion == Criterion::Maximin)
-    }
-
     /// Anneals from a temperature at which the start is forgotten.
-    pub fn melt(
+    pub fn anneal_start(
         &self,
         start: &Outcome,
         budget: Budget,
@@ -88,10 +81,10 @@ impl<'a> Lane<'a> {
         // The smallest designs gain most from tabu search and the others from annealing, so lanes differ.
         let tabu_share =
             if thorough && self.tabu(&start.points).is_some() { [0.6, 0.2][lane % 2] } else { 0.0 };
-        let is_crowded = tabu_share > 0.0
+        let is_wide = tabu_share > 0.0
             && start.points.n() <= 2 * start.points.d()
-            && self.rounds(budget) >= LEAST_CROWDED_ROUNDS;
-        let schedule = if is_crowded { Schedule::crowded } else { Schedule::melting };
+            && self.rounds(budget) >= LEAST_WIDE_ROUNDS;
+        let schedule = if is_wide { Schedule::wide } else { Schedule::hot };
         let mut stages = Stages::new(budget);
         let annealed = stages.next(1.0 - tabu_share, |budget| {
             self.anneal(start, schedule(self.problem, self.rounds(budget)), budget, rng)
@@ -99,11 +92,11 @@ impl<'a> Lane<'a> {
         if tabu_share == 0.0 {
             return Ok(annealed);
         }
-        stages.next(1.0, |budget| self.dig(annealed, budget, rng))
+        stages.next(1.0, |budget| self.tabu_search(annealed, budget, rng))
     }
 
     /// Finds a lattice, then anneals it warm enough to rearrange, and if `thorough` also cool.
-    pub fn crystallise(
+    pub fn anneal_lattice(
         &self,
         start: &Outcome,
         budget: Budget,
@@ -128,11 +121,12 @@ impl<'a> Lane<'a> {
         let mut lattice = find(0, lattice_share)?;
         if thorough && promising && self.gains_from_corners() {
             for corners in 1..=periodic::MOST_CORNERS {
-                lattice = self.better(lattice, find(corners, 0.3)?);
+                lattice = lattice.or_better(find(corners, 0.3)?);
             }
         }
         if !promising {
-            return stages.next(1.0, |budget| self.melt(&lattice, budget, thorough, 1, rng));
+            return stages
+                .next(1.0, |budget| self.anneal_start(&lattice, budget, thorough, 1, rng));
         }
         let warmed = stages.next(if thorough { 0.65 } else { 1.0 }, |budget| {
             self.anneal(&lattice, Schedule::warm(problem, self.rounds(budget)), budget, rng)
@@ -142,11 +136,11 @@ impl<'a> Lane<'a> {
         }
         let cooled =
             stages.next(1.0, |budget| self.anneal(&lattice, Schedule::cool(), budget, rng))?;
-        Ok(self.better(warmed, cooled))
+        Ok(warmed.or_better(cooled))
     }
 
     /// Tabu search from `start`, where that is possible.
-    fn dig(&self, start: Outcome, budget: Budget, rng: &mut Rng) -> Result<Outcome> {
+    fn tabu_search(&self, start: Outcome, budget: Budget, rng: &mut Rng) -> Result<Outcome> {
         let mut meter = budget.start();
         let Some(mut tabu) = self.tabu(&start.points) else { return Ok(start) };
         let mut walk = Walk::new(self.problem, start.points.clone(), 0.0);
@@ -156,16 +150,11 @@ impl<'a> Lane<'a> {
     }
 
     fn tabu(&self, points: &Points) -> Option<Tabu> {
-        if !self.is_unbound() || !self.single_precision || points.n() > Tabu::MOST_ROWS {
+        let suits = self.is_unbound() && self.is_exact && self.single_precision;
+        if !suits || points.n() > Tabu::MOST_ROWS {
             return None;
         }
-        match self.criterion {
-            Criterion::Maximin | Criterion::PhiP(_) => None,
-            Criterion::MaxPro => Tabu::new(&Projection::new(GapProduct::UNIT_CUBE), points),
-            Criterion::Discrepancy(kind) => {
-                with_kernel!(kind, kernel => Tabu::new(&kernel, points))
-            }
-        }
+        with_definition!(self.criterion, definition => Tabu::new(&definition.separable(), points))
     }
 
     fn rounds(&self, budget: Budget) -> f64 {
@@ -185,58 +174,51 @@ impl<'a> Lane<'a> {
         if maximin && (problem.start.n() > MOST_WATCHED_ROWS || self.rounds(budget) < 30.0) {
             schedule.remember_from = f64::INFINITY;
         }
-        let mut ring = self.ring(&start.points);
+        let mut window = self.window(&start.points);
         let mut run = |mover: &mut dyn Mover, from: Outcome, schedule, budget| {
             anneal(problem, Some(criterion), mover, from, (schedule, budget), rng)
         };
         let from = Outcome { value: 0.0, ..start.clone() };
-        let outcome = if let Criterion::PhiP(_) = criterion {
-            // The ring follows only a likeness of phi_p, so the criterion itself has the last word.
+        let outcome = if !self.is_exact && !maximin {
+            // The window follows only a stand-in, so the criterion itself has the last word.
             let mut stages = Stages::new(budget);
             schedule.remember_from = f64::INFINITY;
-            let rough = stages.next(0.7, |budget| run(&mut *ring, from, schedule, budget))?;
-            let mut objective = problem.objective(criterion);
+            let rough = stages.next(0.7, |budget| run(&mut *window, from, schedule, budget))?;
+            let mut objective = objective_of(problem, criterion);
             let rough = Outcome { value: objective.value(&rough.points)?, ..rough };
-            // An exact visit costs about two of the ring's.
+            // An exact visit costs about two of the window's.
             let share = if matches!(budget, Budget::Time(_)) { 1.0 } else { 0.5 };
             stages.next(share, |budget| {
                 run(&mut OneAtATime(&mut *objective), rough, Schedule::cool(), budget)
             })?
         } else {
-            run(&mut *ring, from, schedule, budget)?
+            run(&mut *window, from, schedule, budget)?
         };
         self.conclude(start, outcome)
     }
 
     /// Values the outcome, and goes back to `start` if that was better.
     fn conclude(&self, start: &Outcome, mut outcome: Outcome) -> Result<Outcome> {
-        let mut value = self.problem.value(self.criterion, &outcome.points)?;
-        if is_better(start.value, value, self.criterion == Criterion::Maximin) {
-            (outcome.points, value) = (start.points.clone(), start.value);
+        let mut score = self.problem.score(self.criterion, &outcome.points)?;
+        if start.rank < score.1 {
+            (outcome.points, score) = (start.points.clone(), (start.value, start.rank));
         }
-        outcome.settle(value);
+        outcome.settle(score);
         Ok(outcome)
     }
 
-    fn ring(&self, points: &Points) -> Box<dyn Mover> {
-        match self.criterion {
-            Criterion::Maximin => Box::new(Ring::<f32>::new(Repulsion::for_maximin(), points)),
-            Criterion::PhiP(p) => Box::new(Ring::<f32>::new(Repulsion::for_power(p), points)),
-            Criterion::MaxPro if self.problem.has_ties() => {
-                self.ring_of(self.problem.level_projection(), points)
-            }
-            Criterion::MaxPro => self.ring_of(Projection::new(GapProduct::UNIT_CUBE), points),
-            Criterion::Discrepancy(kind) => {
-                with_kernel!(kind, kernel => self.ring_of(kernel, points))
-            }
-        }
+    fn window(&self, points: &Points) -> Box<dyn Mover> {
+        with_definition!(self.criterion, plain => match self.problem.mixed_form(&plain) {
+            Some(mixed) => self.window_of(mixed.separable(), points),
+            None => self.window_of(plain.separable(), points),
+        })
     }
 
-    fn ring_of(&self, energy: impl Separable + 'static, points: &Points) -> Box<dyn Mover> {
-        if self.single_precision {
-            Box::new(Ring::<f32>::new(energy, points))
+    fn window_of<E: Separable>(&self, energy: E, points: &Points) -> Box<dyn Mover> {
+        if !E::IS_EXACT || self.single_precision {
+            Box::new(Window::<f32>::new(energy, points))
         } else {
-            Box::new(Ring::<f64>::new(energy, points))
+            Box::new(Window::<f64>::new(energy, points))
         }
     }
 }

@@ -3,30 +3,33 @@
 //!
 //! The work is dealt to lanes by its amount alone, never by the number of threads, so that a
 //! seed fixes the result.
+//!
+//! Constants that give no reason are empirical. They were set by hand against the tables of
+//! `tests/reference` (the peers' designs, and the maximin and centered records up to 100 rows);
+//! `benches/records.py` and `benches/peers.py` show what a change to one does.
 
 mod anneal;
-mod budget;
 mod generators;
 mod grid;
 mod lane;
 mod mover;
 mod periodic;
-mod ring;
+mod sweep;
 mod tabu;
-mod tour;
 mod weights;
+mod window;
 
 use std::time::Instant;
 
 use self::anneal::{Schedule, anneal};
-use self::budget::Budget;
 use self::lane::Lane;
 use self::mover::OneAtATime;
-use super::criterion::Criterion;
+use super::budget::{Budget, Effort};
 use super::objective::Objective;
-use super::problem::{Gap, Problem};
-use super::search::{Outcome, Search};
+use super::outcome::Outcome;
+use super::problem::{Kind, Problem};
 use crate::control::portion;
+use crate::criteria::Criterion;
 use crate::error::Result;
 use crate::rng::Rng;
 use crate::threads;
@@ -44,28 +47,24 @@ const MOST_OWN_VISITS: f64 = 50_000.0;
 pub(super) fn run(
     problem: &Problem,
     criterion: Criterion,
-    search: &Search,
+    effort: Effort,
     seed: u64,
 ) -> Result<Outcome> {
     let started = Instant::now();
     let mut start = Outcome::at(problem.start.clone());
-    start.settle(problem.value(criterion, &problem.start)?);
+    start.settle(problem.score(criterion, &problem.start)?);
     let lane = Lane::new(problem, criterion);
-    let budget = match search.time_limit {
+    let rounds = ROUNDS * variety(problem);
+    let usual = f64::min(rounds * lane.cells(), CAP_NANOSECONDS / lane.visit_nanoseconds());
+    let budget = match effort.budget(usual) {
         // The last design takes as long to value as the first did.
-        Some(limit) => Budget::Time(limit.saturating_sub(2 * started.elapsed())),
-        None => Budget::Visits(
-            search.effort
-                * f64::min(
-                    ROUNDS * variety(problem) * lane.cells(),
-                    CAP_NANOSECONDS / lane.visit_nanoseconds(),
-                ),
-        ),
+        Budget::Time(limit) => Budget::Time(limit.saturating_sub(2 * started.elapsed())),
+        visits => visits,
     };
     let visits = budget.visits(lane.visit_nanoseconds());
     let is_thorough = visits >= ROUNDS_FOR_TWO_LANES * lane.cells();
     let divides = is_thorough || visits * lane.visit_nanoseconds() >= NANOSECONDS_FOR_TWO_LANES;
-    let at_once = if search.time_limit.is_some() { threads::available() } else { 1 };
+    let at_once = if effort.time().is_some() { threads::available() } else { 1 };
     let lanes = at_once.max(1 + usize::from(divides));
     let each = budget.share(at_once as f64 / lanes as f64);
     let in_turn = if threads::available() == 1 { lanes as f64 } else { 1.0 };
@@ -73,38 +72,40 @@ pub(super) fn run(
         let (rng, turn) = (&mut Rng::for_task(seed, index as u64), index as f64 % in_turn);
         portion(turn / in_turn..(turn + 1.0) / in_turn, || {
             if !lane.suits_lattices() || (is_thorough && index % 2 == 0) {
-                lane.melt(&start, each, is_thorough, index, rng)
+                lane.anneal_start(&start, each, is_thorough, index, rng)
             } else {
-                lane.crystallise(&start, each, is_thorough, rng)
+                lane.anneal_lattice(&start, each, is_thorough, rng)
             }
         })
     })?;
-    Ok(outcomes.into_iter().reduce(|best, other| lane.better(best, other)).expect("a lane"))
+    Ok(outcomes.into_iter().reduce(Outcome::or_better).expect("a lane"))
 }
 
 /// One for a Latin hypercube. Columns of few levels have fewer arrangements, and settle sooner.
 fn variety(problem: &Problem) -> f64 {
-    let share = |gap: &Gap| match *gap {
-        Gap::Continuous => 1.0,
-        Gap::Ordered { levels } | Gap::Nominal { levels } => {
+    let share = |kind: &Kind| match *kind {
+        Kind::Continuous => 1.0,
+        Kind::Ordered { levels } | Kind::Nominal { levels } => {
             (levels as f64 / problem.start.n() as f64).min(1.0)
         }
     };
-    (problem.gaps.iter().map(share).sum::<f64>() / problem.gaps.len() as f64).sqrt()
+    (problem.measured.iter().map(share).sum::<f64>() / problem.measured.len() as f64).sqrt()
 }
 
 /// The outcome is not yet valued.
 pub(super) fn run_with(
     problem: &Problem,
     objective: &mut dyn Objective,
-    search: &Search,
+    effort: Effort,
     mut rng: Rng,
 ) -> Result<Outcome> {
     let cells = (problem.free_rows() * problem.start.d()) as f64;
-    let visits = search.effort * f64::min(OWN_ROUNDS * cells, MOST_OWN_VISITS);
-    let budget = search.time_limit.map_or(Budget::Visits(visits), Budget::Time);
+    let usual = f64::min(OWN_ROUNDS * cells, MOST_OWN_VISITS);
+    let budget = effort.budget(usual);
+    let visits = if let Budget::Visits(visits) = budget { visits } else { usual };
     let mut start = Outcome::at(problem.start.clone());
-    start.settle(objective.value(&problem.start)?);
-    let schedule = Schedule { remember_from: 0.0, ..Schedule::melting(problem, visits / cells) };
+    let value = objective.value(&problem.start)?;
+    start.settle((value, [0.0, value]));
+    let schedule = Schedule { remember_from: 0.0, ..Schedule::hot(problem, visits / cells) };
     anneal(problem, None, &mut OneAtATime(objective), start, (schedule, budget), &mut rng)
 }

@@ -1,22 +1,21 @@
 //! What tries the swaps along a column, and what it reports.
 
 use crate::error::Result;
-use crate::optimize::objective::{Objective, Swap};
-use crate::optimize::published::rise;
+use crate::optimize::objective::{Objective, Swap, rise};
 use crate::optimize::walk::Walk;
 use crate::points::Points;
 use crate::rng::Rng;
 
-/// How many stops back on the tour [`OneAtATime`] looks for a partner.
+/// How many ranks back in the sweep [`OneAtATime`] looks for a partner.
 const LOOK_BACK: usize = 3;
 
 /// A stretch of one column to work along.
-pub(super) struct Leg<'a> {
+pub(super) struct Segment<'a> {
     pub column: usize,
     /// The ranks to visit, each once, with those that should trade places close together.
-    pub tour: &'a [usize],
+    pub ranks: &'a [usize],
     /// The row that holds each rank of the column.
-    pub holders: &'a mut [usize],
+    pub by_rank: &'a mut [usize],
     pub temperature: f64,
 }
 
@@ -51,29 +50,30 @@ impl Tally {
 }
 
 pub(super) trait Mover {
-    /// The share of visits that take a swap, against the ring's at the same temperature.
-    fn eagerness(&self) -> f64 {
+    /// The share of visits that take a swap, against the window's at the same temperature.
+    fn relative_acceptance(&self) -> f64 {
         1.0
     }
 
-    fn travel(&mut self, walk: &mut Walk, leg: Leg, rng: &mut Rng) -> Result<Tally>;
+    fn visit(&mut self, walk: &mut Walk, segment: Segment, rng: &mut Rng) -> Result<Tally>;
     fn retune(&mut self, _points: &Points, _progress: f64) {}
 }
 
-/// The mover for any objective: one swap for each level on the tour.
+/// The mover for any objective: one swap for each rank of the sweep.
 pub(super) struct OneAtATime<'a>(pub &'a mut dyn Objective);
 
 impl Mover for OneAtATime<'_> {
-    fn eagerness(&self) -> f64 {
+    fn relative_acceptance(&self) -> f64 {
         0.5
     }
 
-    fn travel(&mut self, walk: &mut Walk, leg: Leg, rng: &mut Rng) -> Result<Tally> {
+    fn visit(&mut self, walk: &mut Walk, segment: Segment, rng: &mut Rng) -> Result<Tally> {
         let mut tally = Tally::default();
-        for stop in 1..leg.tour.len() {
-            let back = 1 + rng.below(stop.min(LOOK_BACK));
-            let ranks = [leg.tour[stop], leg.tour[stop - back]];
-            let swap = Swap { column: leg.column, rows: ranks.map(|rank| leg.holders[rank]) };
+        for at in 1..segment.ranks.len() {
+            let back = 1 + rng.below(at.min(LOOK_BACK));
+            let ranks = [segment.ranks[at], segment.ranks[at - back]];
+            let swap =
+                Swap { column: segment.column, rows: ranks.map(|rank| segment.by_rank[rank]) };
             if !walk.differs(swap) {
                 continue;
             }
@@ -81,9 +81,9 @@ impl Mover for OneAtATime<'_> {
             let change = rise(walk.value, value);
             tally.tried += 1;
             tally.sample(change);
-            if change <= 0.0 || change < leg.temperature * rng.exponential() {
+            if change <= 0.0 || change < segment.temperature * rng.exponential() {
                 walk.accept(self.0, swap, value)?;
-                leg.holders.swap(ranks[0], ranks[1]);
+                segment.by_rank.swap(ranks[0], ranks[1]);
                 tally.taken += 1;
             }
         }

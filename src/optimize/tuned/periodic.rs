@@ -1,15 +1,15 @@
 //! Latin hypercubes from lattices, as the periodic designs of Husslage, Rennen, van Dam and den
-//! Hertog (2011). In few dimensions, or with many points, annealing cannot grow such crystals.
+//! Hertog (2011). In few dimensions, or with many points, annealing does not find such order.
 //!
 //! Good lattices exist only at some sizes. For the sizes just above, a few rows can be left out of
 //! the lattice and put in corners of the cube, where they bring no two of its rows closer.
 
-use super::budget::{Budget, Meter};
 use super::generators::{self, Lattice, gcd};
 use super::grid::Grid;
 use crate::control::checkpoint;
+use crate::criteria::Criterion;
 use crate::error::Result;
-use crate::optimize::criterion::Criterion;
+use crate::optimize::budget::{Budget, Meter};
 use crate::optimize::problem::Problem;
 use crate::points::Points;
 use crate::rng::Rng;
@@ -89,8 +89,8 @@ struct Candidate {
     score: f64,
 }
 
-struct Judge<'a> {
-    problem: &'a Problem,
+struct Scorer<'a> {
+    problem: &'a Problem<'a>,
     criterion: Criterion,
     corners: usize,
     /// The values of each column, in order.
@@ -100,7 +100,7 @@ struct Judge<'a> {
     nanoseconds_per_visit: f64,
 }
 
-impl Judge<'_> {
+impl Scorer<'_> {
     fn scans(&self) -> bool {
         let (n, d) = (self.problem.start.n(), self.problem.start.d());
         self.criterion == Criterion::Maximin && n <= MOST_SCANNED_ROWS && d <= 100
@@ -145,8 +145,7 @@ impl Judge<'_> {
             let (least, count) = self.grid.closest(-limit as f32);
             return Ok(f64::from(count) / f64::from(count + 1) - f64::from(least));
         }
-        let value = self.problem.value(self.criterion, &self.points())?;
-        Ok(if self.criterion == Criterion::Maximin { -value } else { value })
+        Ok(self.problem.score(self.criterion, &self.points())?.1[1])
     }
 
     /// Gives one column at a time a new shift, and keeps it unless the score rises.
@@ -195,26 +194,21 @@ pub(super) fn search(
     rng: &mut Rng,
 ) -> Result<Points> {
     let (start, mut meter) = (&problem.start, budget.start());
-    let sorted = |k| {
-        let mut values: Vec<f64> = start.column(k).collect();
-        values.sort_unstable_by(f64::total_cmp);
-        values
-    };
-    let mut judge = Judge {
+    let mut scorer = Scorer {
         problem,
         criterion,
         corners,
-        sorted: (0..start.d()).map(sorted).collect(),
+        sorted: (0..start.d()).map(|k| start.sorted_column(k)).collect(),
         grid: Grid::new(start.n(), start.d()),
         nanoseconds_per_visit,
     };
-    let scores = budget.visits(nanoseconds_per_visit) / judge.cost();
-    let entrants = (scores / start.d() as f64 / SCORES_PER_COLUMN).clamp(1.0, 20_000.0) as usize;
+    let scores = budget.visits(nanoseconds_per_visit) / scorer.cost();
+    let wanted = (scores / start.d() as f64 / SCORES_PER_COLUMN).clamp(1.0, 20_000.0) as usize;
     let mut first_stage = budget.share(GENERATOR_SHARE).start();
     let lattices = generators::search(
         criterion,
         (start, start.n() - corners),
-        entrants,
+        wanted,
         (&mut first_stage, nanoseconds_per_visit),
         rng,
     )?;
@@ -228,25 +222,25 @@ pub(super) fn search(
     let mut candidates: Vec<_> = lattices.into_iter().map(enter).collect();
     if scores < 2.0 {
         // Too large to compare even two: the shift-averaged energy has to do.
-        judge.load(&candidates[0]);
-        return Ok(judge.points());
+        scorer.load(&candidates[0]);
+        return Ok(scorer.points());
     }
     // Successive halving: each round spends the same on half as many.
     let rounds = candidates.len().ilog2() + 1;
     for round in 0..rounds {
         let each = meter.left().visits(nanoseconds_per_visit)
-            / judge.cost()
+            / scorer.cost()
             / f64::from(rounds - round)
             / candidates.len() as f64;
         // By then, every shift has been tried several times.
         let placings: usize = (1..=corners + 1).product();
         let trials = (each as usize).min(16 * placings * start.n() * (start.d() - 1).pow(2));
         for candidate in &mut candidates {
-            judge.climb(candidate, trials, &mut meter, rng)?;
+            scorer.climb(candidate, trials, &mut meter, rng)?;
         }
         candidates.sort_by(|a, b| a.score.total_cmp(&b.score));
         candidates.truncate(candidates.len().div_ceil(2));
     }
-    judge.load(&candidates[0]);
-    Ok(judge.points())
+    scorer.load(&candidates[0]);
+    Ok(scorer.points())
 }

@@ -3,11 +3,11 @@
 //! Once annealing has frozen a small design, it turns down nearly every swap. Always taking the
 //! best one that does not undo a recent move keeps going, and finds deeper minima.
 
-use super::budget::Meter;
 use crate::control::report;
+use crate::criteria::definition::{Separable, row_weights};
 use crate::error::Result;
 use crate::geometry::Kernel;
-use crate::optimize::energy::{Separable, row_weights};
+use crate::optimize::budget::Meter;
 use crate::optimize::objective::Swap;
 use crate::optimize::walk::Walk;
 use crate::points::Points;
@@ -23,7 +23,7 @@ const STEPS_BETWEEN_REFRESHES: usize = 256;
 /// One column. Lanes `n` and `n + 1` of a line stand for a row's own two terms.
 struct Column {
     /// The row at each level, padded to whole groups, and the level of each row.
-    holders: Vec<usize>,
+    by_rank: Vec<usize>,
     levels: Vec<usize>,
     /// For each level, its factor with each level, then its two row factors.
     factors: Vec<f64>,
@@ -57,16 +57,16 @@ impl Column {
         vectors: usize,
     ) -> Option<Self> {
         let n = points.n();
-        let mut holders: Vec<usize> = (0..n).collect();
-        holders.sort_by(|&a, &b| points[(a, column)].total_cmp(&points[(b, column)]));
+        let mut by_rank: Vec<usize> = (0..n).collect();
+        by_rank.sort_by(|&a, &b| points[(a, column)].total_cmp(&points[(b, column)]));
         let (mut levels, mut factors) = (vec![0; n], Vec::with_capacity(n * (n + 2)));
-        for (level, &row) in holders.iter().enumerate() {
+        for (level, &row) in by_rank.iter().enumerate() {
             levels[row] = level;
             let x = points[(row, column)];
             let with = |&other: &usize| {
                 energy.factor(energy.kernel().of(column, x, points[(other, column)]))
             };
-            factors.extend(holders.iter().map(with).chain(energy.row_factors(x)));
+            factors.extend(by_rank.iter().map(with).chain(energy.row_factors(x)));
             factors[level * (n + 2) + level] = 1.0;
         }
         if !factors.iter().all(|factor| (1e-6..1e6).contains(factor)) {
@@ -77,10 +77,10 @@ impl Column {
         };
         let by_level = factors.iter().zip(&factors[n + 2..]).map(growth).collect();
         let gaps = (n - 1).next_multiple_of(GROUP);
-        holders.resize(gaps + 1, 0);
+        by_rank.resize(gaps + 1, 0);
         let by_row = vec![Default::default(); gaps * vectors];
         let mut new =
-            Self { holders, levels, factors, by_level, by_row, barred_until: vec![0; n * n] };
+            Self { by_rank, levels, factors, by_level, by_row, barred_until: vec![0; n * n] };
         for gap in 0..n - 1 {
             (0..n + 2).for_each(|lane| new.write(gap, lane, vectors));
         }
@@ -164,10 +164,10 @@ impl Tabu {
         for column in &self.columns {
             let groups = column.by_row.as_chunks::<VECTORS>().0.as_chunks::<GROUP>().0;
             for (group, (gaps, changes)) in groups.iter().zip(&mut changes).enumerate() {
-                let holders = &column.holders[group * GROUP..][..GROUP + 1];
+                let by_rank = &column.by_rank[group * GROUP..][..GROUP + 1];
                 let mut sums = [V::splat(0.0); GROUP];
                 for k in 0..GROUP {
-                    let (below, above) = (&terms[holders[k]], &terms[holders[k + 1]]);
+                    let (below, above) = (&terms[by_rank[k]], &terms[by_rank[k + 1]]);
                     for at in 0..VECTORS {
                         sums[k] = below[at].get::<V>().mul_add(gaps[k][at][0].get(), sums[k]);
                         sums[k] = above[at].get::<V>().mul_add(gaps[k][at][1].get(), sums[k]);
@@ -197,9 +197,9 @@ impl Tabu {
                 promising &= promising - 1;
                 let at = (vector * WIDTH + lane) as u32;
                 let (index, gap) = ((at / gaps) as usize, (at % gaps) as usize);
-                let Column { holders, barred_until, .. } = &self.columns[index];
-                let until = barred_until[holders[gap] * n + gap + 1]
-                    .max(barred_until[holders[gap + 1] * n + gap]);
+                let Column { by_rank, barred_until, .. } = &self.columns[index];
+                let until = barred_until[by_rank[gap] * n + gap + 1]
+                    .max(barred_until[by_rank[gap + 1] * n + gap]);
                 if until < step || changes[lane] < to_record {
                     (least, best) = (changes[lane], Some((changes[lane], index, gap)));
                     promising &= padded.less_bits(V::splat(least));
@@ -217,7 +217,7 @@ impl Tabu {
         barred_until: [u64; 2],
     ) -> Swap {
         let (n, vectors, column) = (self.n, self.vectors, &mut self.columns[index]);
-        let rows = [column.holders[gap], column.holders[gap + 1]];
+        let rows = [column.by_rank[gap], column.by_rank[gap + 1]];
         for (way, row) in rows.into_iter().enumerate() {
             for at in 0..vectors {
                 let (terms, growth) =
@@ -227,7 +227,7 @@ impl Tabu {
             column.barred_until[row * n + gap + way] = barred_until[way];
             column.levels[row] = gap + 1 - way;
         }
-        column.holders.swap(gap, gap + 1);
+        column.by_rank.swap(gap, gap + 1);
         for row in rows {
             for other in 0..n {
                 let term = self.terms[row * vectors + other / WIDTH].lane(other);
@@ -318,7 +318,7 @@ mod tests {
             };
             let mut tabu = with_kernel!(kind, kernel => Tabu::new(&kernel, &start)).unwrap();
             let (offset, mut record) = (tabu.refresh() - energy(&start), energy(&start));
-            let mut walk = Walk::new(&Problem::new(start.clone(), false), start, record);
+            let mut walk = Walk::new(&Problem::new(start.clone()), start, record);
             dispatch!(isa => tabu.run(isa, &mut walk, 1, &mut record, &mut rng)).unwrap();
             let exact = energy(&walk.points);
             assert!((walk.value / exact - 1.0).abs() < 1e-4, "{kind}: {} {exact}", walk.value);

@@ -1,4 +1,4 @@
-//! The two lines of numbers that judge every swap of a row within one column.
+//! The two lines of numbers that scorer every swap of a row within one column.
 //!
 //! With a separable energy, the term of rows `a` and `j` is `weight[a][j] * factor[a][j]`, where
 //! the weight covers all other columns. Swaps in this column leave the weights as they are, so
@@ -6,14 +6,14 @@
 
 use std::ops::Range;
 
+use crate::criteria::definition::Separable;
 use crate::geometry::Kernel;
 use crate::optimize::columns::{Columns, Picked};
-use crate::optimize::energy::Separable;
 use crate::points::Points;
 use crate::simd::{Block, Isa, Real, Vector, dispatch};
 
-/// The rows whose lines are computed together.
-pub(super) const PARTY: usize = 4;
+/// Half a window: the rows whose lines are computed together.
+pub(super) const HALF: usize = 4;
 
 /// From this many columns, and up to this many rows, columns are taken in groups.
 const GROUPED_COLUMNS: usize = 7;
@@ -22,11 +22,11 @@ const MOST_GROUPED_ROWS: usize = 1024;
 /// Two lanes after the last row carry a row's own terms, as if it had two more partners.
 const SPARE_LANES: usize = 2;
 
-/// One vector of the lines of a party.
+/// One vector of the lines of half a window.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Lines<T: Real> {
-    pub weights: [Block<T>; PARTY],
-    pub factors: [Block<T>; PARTY],
+    pub weights: [Block<T>; HALF],
+    pub factors: [Block<T>; HALF],
 }
 
 /// The part that knows the criterion. It is called through a pointer, so that the loop over the
@@ -36,7 +36,7 @@ pub(super) trait Weigher<T: Real> {
     fn fill(
         &self,
         table: &mut Table<T>,
-        rows: [usize; PARTY],
+        rows: [usize; HALF],
         lines: &mut [[Lines<T>; 2]],
         half: bool,
     );
@@ -52,7 +52,7 @@ pub(super) struct Table<T: Real> {
     group_size: usize,
     /// For every two rows, the kernel over the columns outside the group; empty with one group.
     outside: Vec<Block<T>>,
-    picked: Vec<Picked<T, PARTY>>,
+    picked: Vec<Picked<T, HALF>>,
 }
 
 impl<T: Real> Table<T> {
@@ -75,13 +75,13 @@ impl<T: Real> Table<T> {
         let (n, d, vectors) = (self.columns.n, self.columns.d, self.columns.vectors());
         let start = self.column / self.group_size * self.group_size;
         self.group = start..d.min(start + self.group_size);
-        for first in (0..n).step_by(PARTY) {
+        for first in (0..n).step_by(HALF) {
             let rows = std::array::from_fn(|k| (first + k).min(n - 1));
             self.columns.pick(rows, (0..start).chain(self.group.end..d), &mut self.picked);
             for (at, strip) in self.columns.strips().enumerate() {
-                let empty = [T::Wide::<I>::constant(K::EMPTY); PARTY];
-                let pairs = strip.fold::<K, _, PARTY>(&self.picked, empty);
-                for k in 0..PARTY {
+                let empty = [T::Wide::<I>::constant(K::EMPTY); HALF];
+                let pairs = strip.fold::<K, _, HALF>(&self.picked, empty);
+                for k in 0..HALF {
                     self.outside[rows[k] * vectors + at].set(pairs[k]);
                 }
             }
@@ -93,24 +93,24 @@ impl<T: Real> Table<T> {
         &mut self,
         _: I,
         energy: &E,
-        rows: [usize; PARTY],
+        rows: [usize; HALF],
         lines: &mut [[Lines<T>; 2]],
         half: bool,
     ) {
         let (columns, column, half) = (&self.columns, self.column, usize::from(half));
         columns.pick(rows, self.group.clone().filter(|&other| other != column), &mut self.picked);
         let own = [columns.picked(rows, column)];
-        let empty = [T::Wide::<I>::constant(E::Kernel::EMPTY); PARTY];
+        let empty = [T::Wide::<I>::constant(E::Kernel::EMPTY); HALF];
         for (at, (strip, lines)) in columns.strips().zip(lines.iter_mut()).enumerate() {
             let mut pairs = empty;
             if !self.outside.is_empty() {
-                for k in 0..PARTY {
+                for k in 0..HALF {
                     pairs[k] = self.outside[rows[k] * columns.vectors() + at].get();
                 }
             }
-            let pairs = strip.fold::<E::Kernel, _, PARTY>(&self.picked, pairs);
-            let alone = strip.fold::<E::Kernel, _, PARTY>(&own, empty);
-            for k in 0..PARTY {
+            let pairs = strip.fold::<E::Kernel, _, HALF>(&self.picked, pairs);
+            let alone = strip.fold::<E::Kernel, _, HALF>(&own, empty);
+            for k in 0..HALF {
                 lines[half].weights[k].set(energy.weight(pairs[k]));
                 lines[half].factors[k].set(energy.factor(alone[k]) * strip.present.get());
             }
@@ -135,7 +135,7 @@ impl<T: Real, E: Separable> Weigher<T> for E {
     fn fill(
         &self,
         table: &mut Table<T>,
-        rows: [usize; PARTY],
+        rows: [usize; HALF],
         lines: &mut [[Lines<T>; 2]],
         half: bool,
     ) {

@@ -56,7 +56,7 @@ class Job:
 
     def _search(
         self, seed: int, progress: bool
-    ) -> tuple[FloatArray, float, FloatArray, dict[str, Any], int, float]:
+    ) -> tuple[FloatArray, float, FloatArray, dict[str, Any], int, list[float]]:
         goal, _ = as_goal(self.criterion)
         return _native.optimize(
             self.n, self.factors, goal, self.search, self.start, self.jitter, seed, progress

@@ -1,15 +1,8 @@
 //! New places for one or two rows, in the columns that the constraints read.
 
-use crate::optimize::problem::Gap;
+use crate::optimize::problem::{Axis, Kind};
 use crate::points::Points;
 use crate::rng::Rng;
-
-/// A column in which rows move freely, between two limits.
-#[derive(Clone, Copy)]
-pub(crate) struct Axis {
-    pub column: usize,
-    pub limits: [f64; 2],
-}
 
 /// Proposals that wait for the region's verdict. Each replaces all of a row's values on the axes,
 /// so it stays feasible whatever happens to that row in the meantime.
@@ -23,7 +16,7 @@ pub(super) struct Batch {
 
 pub(super) struct Proposer<'a> {
     pub axes: &'a [Axis],
-    pub gaps: &'a [Gap],
+    pub kinds: &'a [Kind],
     pub spans: &'a [f64],
     /// Feasible rows.
     pub pool: &'a Points,
@@ -35,8 +28,8 @@ impl Proposer<'_> {
         let free = points.n() - self.first_free;
         let row = self.first_free + rng.below(free);
         let (start, width) = (batch.places.len(), self.axes.len());
-        let kind = rng.uniform();
-        let source = if kind < 0.08 { self.any_of_pool(rng) } else { points.row(row) };
+        let choice = rng.uniform();
+        let source = if choice < 0.08 { self.any_of_pool(rng) } else { points.row(row) };
         batch.places.extend(self.axes.iter().map(|axis| source[axis.column]));
         let mut partner = row;
         // Steps come in many sizes, from the gap between neighbours down, and ever smaller.
@@ -44,7 +37,7 @@ impl Proposer<'_> {
         let size = reach * libm::exp2(-rng.uniform() * (3.0 + 7.0 * progress));
         let step = size * (2.0 * rng.uniform() - 1.0);
         let place = &mut batch.places[start..];
-        match kind {
+        match choice {
             // A jump reaches the parts of a region that are not joined.
             ..0.08 => {}
             ..0.25 if free > 1 && width > 1 => {
@@ -80,9 +73,9 @@ impl Proposer<'_> {
     fn shift(&self, place: &mut [f64], index: usize, step: f64, rng: &mut Rng) {
         let (axis, x) = (&self.axes[index], place[index]);
         let step = step * self.spans[axis.column];
-        let moved = match self.gaps[axis.column] {
-            Gap::Continuous => x + step,
-            Gap::Ordered { levels } if rng.below(4) > 0 => {
+        let moved = match self.kinds[axis.column] {
+            Kind::Continuous => x + step,
+            Kind::Ordered { levels } if rng.below(4) > 0 => {
                 x + step.abs().max((levels as f64).recip()).copysign(step)
             }
             _ => rng.uniform(),
@@ -93,9 +86,9 @@ impl Proposer<'_> {
     /// The nearest value that the axis has.
     fn settle(&self, axis: &Axis, x: f64) -> f64 {
         let x = x.max(axis.limits[0]).min(axis.limits[1]);
-        match self.gaps[axis.column] {
-            Gap::Continuous => x,
-            Gap::Ordered { levels } | Gap::Nominal { levels } => {
+        match self.kinds[axis.column] {
+            Kind::Continuous => x,
+            Kind::Ordered { levels } | Kind::Nominal { levels } => {
                 ((x * levels as f64).floor().min(levels as f64 - 1.0) + 0.5) / levels as f64
             }
         }

@@ -1,13 +1,7 @@
 //! How far the counts of the levels are from those that are wanted.
 
+use crate::optimize::problem::Quota;
 use crate::points::Points;
-
-/// For each level of one column, the least and the most rows that should have it.
-#[derive(Clone)]
-pub(crate) struct Quota {
-    pub column: usize,
-    pub counts: Vec<[i64; 2]>,
-}
 
 pub(super) struct Balance<'a> {
     quotas: &'a [Quota],

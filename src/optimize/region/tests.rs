@@ -1,7 +1,9 @@
 use super::cost::cost_of;
 use super::*;
 use crate::criteria::{self, Discrepancy};
-use crate::rng::Rng;
+use crate::optimize::problem::Quota;
+use crate::optimize::search::Search;
+use crate::points::Points;
 use crate::simd::same_at_every_level;
 
 fn in_triangle(n: usize, seed: u64) -> Points {
@@ -11,18 +13,15 @@ fn in_triangle(n: usize, seed: u64) -> Points {
 }
 
 fn spread_in_triangle(start: Points, fixed: usize, criterion: Criterion) -> Points {
-    let region = |places: &mut Points| Ok(places.rows().map(|x| x[0] + x[1] <= 1.0).collect());
-    let spread = Spread {
-        start,
-        fixed,
-        gaps: vec![Gap::Continuous; 2],
+    let region = Region {
         axes: (0..2).map(|column| Axis { column, limits: [0.0, 1.0] }).collect(),
         quotas: Vec::new(),
         pool: in_triangle(500, 2),
-        region: &region,
+        admit: &|places| Ok(places.rows().map(|x| x[0] + x[1] <= 1.0).collect()),
     };
+    let problem = Problem { fixed, region: Some(&region), ..Problem::new(start) };
     let search = Search { effort: 0.3, ..Search::default() };
-    spread.run(Goal::BuiltIn(criterion), &search, 1).unwrap().points
+    search.solve(&problem, Goal::BuiltIn(criterion), 1).unwrap().points
 }
 
 #[test]
@@ -46,7 +45,7 @@ fn the_cost_of_all_rows_is_the_criterion() {
     for n in [7, 8, 9, 17] {
         let (points, rows) = (in_triangle(n, 3), Vec::from_iter(0..n));
         let total = |criterion| {
-            let mut cost = cost_of(criterion, &points, &[Gap::Continuous; 2], &[1.0; 2], &points);
+            let mut cost = cost_of(criterion, &points, &[Kind::Continuous; 2], &[1.0; 2], &points);
             cost.of(&points, &rows).unwrap()
         };
         let close = |found: f64, right: f64| (found / right - 1.0).abs() < 1e-12;
@@ -62,7 +61,7 @@ fn a_design_is_least_uneven_against_itself() {
     let (sample, other, rows) = (in_triangle(9, 1), in_triangle(9, 2), Vec::from_iter(0..9));
     for &kind in Discrepancy::ALL.iter() {
         let total = |points: &Points| {
-            let mut cost = cost_of(kind.into(), points, &[Gap::Continuous; 2], &[1.0; 2], &sample);
+            let mut cost = cost_of(kind.into(), points, &[Kind::Continuous; 2], &[1.0; 2], &sample);
             cost.of(points, &rows).unwrap()
         };
         assert!(total(&sample) < total(&other), "{kind}");
@@ -73,16 +72,15 @@ fn a_design_is_least_uneven_against_itself() {
 fn quotas_are_met_without_repeating_a_row() {
     let cell = |index: usize| [index / 4, index % 4].map(|level| (level as f64 + 0.5) / 4.0);
     let cells = |count| Points::trusted((0..count).flat_map(cell).collect(), 2);
-    let spread = Spread {
-        start: cells(12),
-        fixed: 0,
-        gaps: vec![Gap::Ordered { levels: 4 }, Gap::Nominal { levels: 4 }],
+    let kinds = [Kind::Ordered { levels: 4 }, Kind::Nominal { levels: 4 }];
+    let region = Region {
         axes: (0..2).map(|column| Axis { column, limits: [0.0, 1.0] }).collect(),
         quotas: (0..2).map(|column| Quota { column, counts: vec![[3, 3]; 4] }).collect(),
         pool: cells(16),
-        region: &|places| Ok(vec![true; places.n()]),
+        admit: &|places| Ok(vec![true; places.n()]),
     };
-    let found = spread.run(Goal::BuiltIn(Criterion::MaxPro), &Search::default(), 1).unwrap();
+    let problem = Problem { region: Some(&region), ..Problem::mixed(cells(12), 0, &kinds) };
+    let found = Search::default().solve(&problem, Goal::BuiltIn(Criterion::MaxPro), 1).unwrap();
     assert!(criteria::mindist(&found.points).unwrap() > 0.0);
     for (column, level) in (0..2).flat_map(|column| (0..4).map(move |level| (column, level))) {
         assert_eq!(found.points.column(column).filter(|&x| x == cell(level)[1]).count(), 3);
@@ -91,11 +89,11 @@ fn quotas_are_met_without_repeating_a_row() {
 
 #[test]
 fn arranging_keeps_fixed_rows_and_the_values_of_each_column() {
-    let problem = mixed_problem(in_triangle(12, 1), 4, &[Gap::Continuous; 2]);
+    let problem = Problem::mixed(in_triangle(12, 1), 4, &[Kind::Continuous; 2]);
     let search = Search { restarts: 2, ..Search::default() };
     let mut first_product = |points: &Points| points[(4, 0)] * points[(4, 1)];
     for goal in [Goal::BuiltIn(Criterion::MaxPro), Goal::Own(&mut first_product)] {
-        let found = arrange(&problem, goal, &search, 1).unwrap().points;
+        let found = search.solve(&problem, goal, 1).unwrap().points;
         assert_eq!(found.as_slice()[..8], problem.start.as_slice()[..8]);
         assert_ne!(found, problem.start);
         assert!(found.column(1).all(|x| problem.start.column(1).any(|y| x == y)));

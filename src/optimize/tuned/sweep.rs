@@ -1,14 +1,14 @@
 //! The order in which the search visits the levels of each column.
 
-use super::mover::Leg;
+use super::mover::Segment;
 use crate::optimize::problem::Problem;
 use crate::points::Points;
 use crate::rng::Rng;
 
 /// Goes through the columns in turn, and through each by strides, up and down.
-pub(super) struct Tour {
+pub(super) struct Sweep {
     /// For each column, the free rows in the order of their values.
-    holders: Vec<Vec<usize>>,
+    by_rank: Vec<Vec<usize>>,
     /// For each column, the rank at which each run of equal values ends; empty with no ties.
     runs: Vec<Vec<usize>>,
     column: usize,
@@ -16,9 +16,9 @@ pub(super) struct Tour {
     visited: usize,
 }
 
-impl Tour {
+impl Sweep {
     pub fn new(problem: &Problem, points: &Points) -> Self {
-        let (mut holders, mut runs) = (Vec::new(), Vec::new());
+        let (mut by_rank, mut runs) = (Vec::new(), Vec::new());
         for column in 0..points.d() {
             let mut rows: Vec<usize> = (problem.fixed..points.n()).collect();
             let value = |row: &usize| points[(*row, column)];
@@ -32,42 +32,42 @@ impl Tour {
                     .filter(|ends| ends.len() < rows.len())
                     .unwrap_or_default(),
             );
-            holders.push(rows);
+            by_rank.push(rows);
         }
-        Self { holders, runs, column: points.d() - 1, ranks: Vec::new(), visited: 0 }
+        Self { by_rank, runs, column: points.d() - 1, ranks: Vec::new(), visited: 0 }
     }
 
     /// At most `most` more visits. A new column is crossed in steps of about `stride` levels.
-    pub fn next_leg(
+    pub fn next_segment(
         &mut self,
         most: usize,
         stride: f64,
         temperature: f64,
         rng: &mut Rng,
-    ) -> Leg<'_> {
+    ) -> Segment<'_> {
         if self.visited == self.ranks.len() {
-            self.column = (self.column + 1) % self.holders.len();
+            self.column = (self.column + 1) % self.by_rank.len();
             self.plan_column(stride, rng);
         }
-        let stops = self.visited..self.ranks.len().min(self.visited + most);
-        self.visited = stops.end;
-        Leg {
+        let next = self.visited..self.ranks.len().min(self.visited + most);
+        self.visited = next.end;
+        Segment {
             column: self.column,
-            tour: &self.ranks[stops],
-            holders: &mut self.holders[self.column],
+            ranks: &self.ranks[next],
+            by_rank: &mut self.by_rank[self.column],
             temperature,
         }
     }
 
     fn plan_column(&mut self, mut stride: f64, rng: &mut Rng) {
-        let (holders, runs) = (&mut self.holders[self.column], &self.runs[self.column]);
-        let n = holders.len();
+        let (by_rank, runs) = (&mut self.by_rank[self.column], &self.runs[self.column]);
+        let n = by_rank.len();
         if !runs.is_empty() {
-            // Neighbours on the tour should differ in level, and be other rows each time.
+            // Neighbours in the sweep should differ in level, and be other rows each time.
             stride = stride.max(n as f64 / runs.len() as f64);
             let mut start = 0;
             for &end in runs {
-                rng.shuffle(&mut holders[start..end]);
+                rng.shuffle(&mut by_rank[start..end]);
                 start = end;
             }
         }

@@ -4,31 +4,19 @@
 //! quotas as they can; the criterion falls. Columns that no constraint reads only trade values, so
 //! they stay Latin or balanced.
 
-use std::time::Instant;
-
-use super::balance::{Balance, Quota};
-use super::cost::{Cost, Whole, cost_of};
-use super::moves::{Axis, Batch, Proposer};
-use super::{Goal, mixed_problem};
-use crate::control::{checkpoint, portion, report};
-use crate::error::{Result, ensure};
+use super::balance::Balance;
+use super::cost::Cost;
+use super::moves::{Batch, Proposer};
+use crate::control::{checkpoint, report};
+use crate::criteria::Criterion;
+use crate::error::Result;
 use crate::history::{History, Step};
-use crate::optimize::Criterion;
-use crate::optimize::problem::Gap;
-use crate::optimize::search::{Outcome, Search, restart_seed};
+use crate::optimize::budget::Budget;
+use crate::optimize::outcome::Outcome;
+use crate::optimize::problem::{Problem, Region};
 use crate::points::Points;
 use crate::rng::Rng;
 
-/// Says which rows, given by their values on the axes, are feasible. It may first set the values
-/// that equalities determine.
-pub(crate) type Region<'a> = &'a dyn Fn(&mut Points) -> Result<Vec<bool>>;
-
-/// At effort one, each cell gets this many proposals, unless that takes longer than the cap.
-const ROUNDS: f64 = 1500.0;
-const CAP_NANOSECONDS: f64 = 4e9;
-const MOST_OWN_PROPOSALS: f64 = 25_000.0;
-/// The rows of the pool that stand for the region in a discrepancy.
-const SAMPLE_ROWS: usize = 2048;
 /// The temperature at the start and at the end.
 const HEAT: [f64; 2] = [0.15, 0.002];
 /// Until then the balance may get worse, to leave a state that no single move improves.
@@ -38,88 +26,9 @@ const RETUNINGS: f64 = 50.0;
 /// Larger designs are valued only at the end.
 const MOST_TRACED_ROWS: usize = 1000;
 
-pub(crate) struct Spread<'a> {
-    /// Its rows after the fixed ones are feasible and distinct.
-    pub start: Points,
-    pub fixed: usize,
-    pub gaps: Vec<Gap>,
-    pub axes: Vec<Axis>,
-    pub quotas: Vec<Quota>,
-    /// Feasible rows in random order, as dense as the design should be.
-    pub pool: Points,
-    pub region: Region<'a>,
-}
-
-impl Spread<'_> {
-    pub fn run(&self, goal: Goal, search: &Search, seed: u64) -> Result<Outcome> {
-        let (n, d) = (self.start.n(), self.start.d());
-        ensure(self.fixed < n, "start", "have a row to move", "none")?;
-        let (lower, upper) = self.pool.bounds();
-        let spans: Vec<f64> = upper.iter().zip(lower).map(|(high, low)| high - low).collect();
-        let (criterion, mut cost): (_, Box<dyn Cost + '_>) = match goal {
-            Goal::Own(objective) => (None, Box::new(Whole(objective))),
-            Goal::BuiltIn(criterion) => {
-                let sample = self.pool.select(&Vec::from_iter(0..self.pool.n().min(SAMPLE_ROWS)));
-                let mut gaps = self.gaps.clone();
-                self.allow_for_ties(&mut gaps);
-                (Some(criterion), cost_of(criterion, &self.start, &gaps, &spans, &sample))
-            }
-        };
-        let met = n + if let Some(Criterion::Discrepancy(_)) = criterion { SAMPLE_ROWS } else { 0 };
-        let nanoseconds = 1000.0 + (met * (d + 6)) as f64 * 0.7;
-        let most = criterion.map_or(MOST_OWN_PROPOSALS, |_| CAP_NANOSECONDS / nanoseconds);
-        let proposals = search.effort * most.min(ROUNDS * ((n - self.fixed).max(10) * d) as f64);
-        let (axes, gaps, pool) = (&self.axes[..], &self.gaps[..], &self.pool);
-        let proposer = Proposer { axes, gaps, spans: &spans, pool, first_free: self.fixed };
-
-        let free = Vec::from_iter(self.fixed..n);
-        let share = (search.restarts as f64).recip();
-        let mut best: Option<(i64, Outcome)> = None;
-        for restart in 0..search.restarts {
-            let mut chain = Chain::new(self, &mut *cost, Rng::new(restart_seed(seed, restart)));
-            let (started, limit) = (Instant::now(), search.time_limit);
-            let progress = |tried: u64| match limit {
-                Some(limit) => started.elapsed().as_secs_f64() / (limit.as_secs_f64() * share),
-                None => tried as f64 / proposals,
-            };
-            let history = portion(restart as f64 * share..(restart + 1) as f64 * share, || {
-                chain.anneal(&proposer, criterion, progress)
-            })?;
-            let Chain { points, balance, tried, .. } = chain;
-            let found = Outcome { points, value: f64::NAN, history, swaps: tried };
-            best = Some(match best {
-                None => (balance.penalty, found),
-                Some((penalty, known)) => {
-                    let mut total = |points: &Points| {
-                        points.rows().enumerate().for_each(|(row, to)| cost.moved(row, to));
-                        cost.of(points, &free)
-                    };
-                    let swaps = known.swaps + found.swaps;
-                    if (balance.penalty, total(&found.points)?) < (penalty, total(&known.points)?) {
-                        (balance.penalty, Outcome { swaps, ..found })
-                    } else {
-                        (penalty, Outcome { swaps, ..known })
-                    }
-                }
-            });
-        }
-        Ok(best.expect("there is at least one restart").1)
-    }
-
-    /// A continuous column that follows from discrete ones repeats its values, which MaxPro's
-    /// plain gap would forbid.
-    fn allow_for_ties(&self, gaps: &mut [Gap]) {
-        let found = mixed_problem(self.pool.clone(), 0, &self.gaps).gaps;
-        for &Axis { column, .. } in &self.axes {
-            if matches!(found[column], Gap::Ordered { levels } if levels < self.start.n()) {
-                gaps[column] = found[column];
-            }
-        }
-    }
-}
-
-struct Chain<'a, 'c> {
-    spread: &'a Spread<'a>,
+pub(super) struct Chain<'a, 'c> {
+    problem: &'a Problem<'a>,
+    region: &'a Region<'a>,
     cost: &'c mut dyn Cost,
     points: Points,
     balance: Balance<'a>,
@@ -137,14 +46,14 @@ struct Chain<'a, 'c> {
 }
 
 impl<'a, 'c> Chain<'a, 'c> {
-    fn new(spread: &'a Spread<'a>, cost: &'c mut dyn Cost, rng: Rng) -> Self {
-        let points = spread.start.clone();
-        points.rows().enumerate().for_each(|(row, to)| cost.moved(row, to));
-        let is_unread = |&column: &usize| spread.axes.iter().all(|axis| axis.column != column);
+    pub fn new(problem: &'a Problem, region: &'a Region, cost: &'c mut dyn Cost, rng: Rng) -> Self {
+        let points = problem.start.clone();
+        let is_unread = |&column: &usize| region.axes.iter().all(|axis| axis.column != column);
         Self {
-            spread,
+            problem,
+            region,
             cost,
-            balance: Balance::new(&spread.quotas, &points),
+            balance: Balance::new(&region.quotas, &points),
             unread: (0..points.d()).filter(is_unread).collect(),
             points,
             rng,
@@ -157,18 +66,20 @@ impl<'a, 'c> Chain<'a, 'c> {
         }
     }
 
-    fn anneal(
-        &mut self,
+    pub fn anneal(
+        mut self,
         proposer: &Proposer,
         criterion: Option<Criterion>,
-        progress_after: impl Fn(u64) -> f64,
-    ) -> Result<History> {
-        let (fixed, n) = (self.spread.fixed, self.points.n());
+        budget: Budget,
+    ) -> Result<Outcome> {
+        let mut meter = budget.start();
+        let (fixed, n) = (self.problem.fixed, self.points.n());
         let size = if criterion.is_some() { (4 * (n - fixed)).clamp(256, 2048) } else { 32 };
         let trades = size * self.unread.len() / self.points.d();
         let (mut history, mut retune_at, mut traced) = (History::default(), 0.0, (0, 0));
         loop {
-            let progress = progress_after(self.tried);
+            meter.spend(self.tried as f64 - meter.spent());
+            let progress = meter.progress();
             // Quotas outrank the budget: a hasty search goes on while it gets closer to them.
             let is_over = progress >= 1.0;
             if is_over {
@@ -189,7 +100,16 @@ impl<'a, 'c> Chain<'a, 'c> {
                 }
             }
             if is_over {
-                return Ok(history);
+                let value = history.steps().last().expect("the last step").value;
+                let loss = self.cost.loss(&self.points, &Vec::from_iter(fixed..n))?;
+                let rank = [self.balance.penalty as f64, loss];
+                return Ok(Outcome {
+                    points: self.points,
+                    value,
+                    rank,
+                    history,
+                    swaps: self.tried,
+                });
             }
             report(progress)?;
             let heat = HEAT[0] * libm::pow(HEAT[1] / HEAT[0], progress);
@@ -214,11 +134,11 @@ impl<'a, 'c> Chain<'a, 'c> {
 
     fn value(&mut self, criterion: Option<Criterion>) -> Result<f64> {
         let Some(criterion) = criterion else { return self.cost.of(&self.points, &[]) };
-        mixed_problem(self.points.clone(), 0, &self.spread.gaps).value(criterion, &self.points)
+        Problem::mixed(self.points.clone(), 0, &self.problem.kinds).value(criterion, &self.points)
     }
 
     fn move_rows(&mut self, proposer: &Proposer, count: usize, progress: f64) -> Result<()> {
-        let (axes, d) = (&self.spread.axes, self.points.d());
+        let (axes, d) = (&self.region.axes, self.points.d());
         if count == 0 || axes.is_empty() {
             return Ok(());
         }
@@ -227,7 +147,7 @@ impl<'a, 'c> Chain<'a, 'c> {
             proposer.propose(&self.points, progress, &mut batch, &mut self.rng);
         }
         let mut places = Points::trusted(batch.places, axes.len());
-        let feasible = (self.spread.region)(&mut places)?;
+        let feasible = (self.region.admit)(&mut places)?;
         let mut next = 0;
         for pair in &batch.rows {
             let rows = &pair[..1 + usize::from(pair[0] != pair[1])];
@@ -255,7 +175,7 @@ impl<'a, 'c> Chain<'a, 'c> {
     /// Tries a swap in a column that no constraint reads.
     fn trade(&mut self) -> Result<()> {
         self.count_try()?;
-        let (fixed, d) = (self.spread.fixed, self.points.d());
+        let (fixed, d) = (self.problem.fixed, self.points.d());
         let free = self.points.n() - fixed;
         if free < 2 {
             return Ok(());

@@ -4,7 +4,28 @@ use std::time::{Duration, Instant};
 
 use crate::control::portion;
 
-/// Work is counted in visits: one row of one column, tried against its neighbours.
+/// What the user grants one restart: a multiple of the strategy's own work, or a time.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Effort {
+    Scale(f64),
+    Time(Duration),
+}
+
+impl Effort {
+    /// For a strategy that makes this many visits at effort one.
+    pub fn budget(self, visits: f64) -> Budget {
+        match self {
+            Self::Scale(scale) => Budget::Visits(scale * visits),
+            Self::Time(time) => Budget::Time(time),
+        }
+    }
+
+    pub fn time(self) -> Option<Duration> {
+        if let Self::Time(time) = self { Some(time) } else { None }
+    }
+}
+
+/// Work is counted in visits: one value tried against its neighbours, or one row at a new place.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Budget {
     Visits(f64),

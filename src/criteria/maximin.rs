@@ -1,0 +1,164 @@
+//! Maximin and `phi_p` (Morris and Mitchell 1995), as the searches follow them.
+
+use super::definition::{Definition, Energy, Separable, over_shifts};
+use super::distance::DEFAULT_P;
+use super::inverse_sum::{PairValue, inverse_sums};
+use crate::error::Result;
+use crate::geometry::{SquaredDistance, Tiles, squared_distance};
+use crate::points::Points;
+use crate::simd::{Power, Vector, exp2_series};
+
+/// The sum of `distance^-p`, relative to the closest pair.
+pub(crate) struct InversePower {
+    /// The criterion's power, which is infinite for maximin. `power` is half the one in use.
+    p: f64,
+    power: Power,
+    /// The ratio of two squared distances is held within these.
+    limits: [f64; 2],
+    closest: f64,
+}
+
+/// Repeated points count as this squared distance apart, so that a search can part them.
+#[derive(Clone, Copy)]
+struct Apart;
+
+impl PairValue for Apart {
+    #[inline(always)]
+    fn of<V: Vector>(self, pair: V) -> V {
+        pair.max(V::constant(1e-30))
+    }
+}
+
+impl InversePower {
+    /// The minimum distance is too flat to follow, so an infinite `p` follows `phi_50`.
+    pub fn new(p: f64) -> Self {
+        let power = Power::new(if p.is_finite() { p } else { DEFAULT_P } / 2.0);
+        Self { p, power, limits: [power.negligible_ratio(), f64::INFINITY], closest: 1.0 }
+    }
+}
+
+impl Energy for InversePower {
+    type Kernel = SquaredDistance;
+
+    fn kernel(&self) -> &SquaredDistance {
+        &SquaredDistance(1.0)
+    }
+}
+
+impl Definition for InversePower {
+    type Separable = Repulsion;
+    type Mixed = Self;
+
+    #[inline(always)]
+    fn terms<V: Vector>(&self, mut pairs: [V; 4]) -> [V; 4] {
+        let (least, most) = (V::constant(self.limits[0]), V::constant(self.limits[1]));
+        for pair in &mut pairs {
+            *pair = (V::constant(self.closest) / Apart.of(*pair)).max(least).min(most);
+        }
+        self.power.of(pairs)
+    }
+
+    fn total(&mut self, points: &Points) -> Result<f64> {
+        let found = inverse_sums(&Tiles::new(self.kernel(), points), Apart, &[self.power])?;
+        self.closest = found.least;
+        Ok(found.sums[0])
+    }
+
+    fn criterion(&self, energy: f64, _: usize, _: usize) -> f64 {
+        libm::pow(energy, 0.5 / self.power.exponent()) / self.closest.sqrt()
+    }
+
+    fn separable(self) -> Repulsion {
+        Repulsion::for_power(self.p)
+    }
+
+    fn higher_is_better(&self) -> bool {
+        self.p.is_infinite()
+    }
+
+    fn log_unit(&self) -> Option<f64> {
+        Some(self.power.exponent() / 3.0)
+    }
+
+    fn sharpen(&mut self, points: &Points, first_free: usize, progress: f64) {
+        let last = if self.p.is_finite() { self.p.min(400.0) } else { 4.0 * DEFAULT_P };
+        let first = last.min(12.0);
+        let p = first * libm::pow(last / first, (1.2 * progress).min(1.0).powi(2));
+        // A whole power goes by squaring.
+        let p = if p < last { p.floor() } else { last };
+        let mut spacings = nearest_squares(points, first_free, 16);
+        spacings.sort_unstable_by(f64::total_cmp);
+        // So that no power leaves the normal floats.
+        let least = libm::pow(1e-280, 2.0 / p.max(2.0));
+        (self.power, self.limits) = (Power::new(p / 2.0), [least, least.recip()]);
+        self.closest = spacings[spacings.len() / 2];
+    }
+}
+
+/// `2^(sharpness (1 - distance^2 / spacing))`: unlike a power of the distance it is a product
+/// over the columns, which makes a swap several times cheaper to judge. It stands in for maximin.
+pub(crate) struct Repulsion {
+    /// The sharpness at the start and at the end: soft lets rows move, sharp parts the closest.
+    course: [f64; 2],
+    sharpness: f64,
+    slope: f64,
+}
+
+impl Repulsion {
+    /// Any sharper, and the landscape is too rough to anneal.
+    const SHARPEST: f64 = 30.0;
+
+    /// Falls off as `distance^-p` does at the distance between neighbours.
+    fn for_power(p: f64) -> Self {
+        let last = (p / 2.0 / std::f64::consts::LN_2).clamp(0.5, Self::SHARPEST);
+        Self { course: [last.min(Self::SHARPEST / 3.0), last], sharpness: 1.0, slope: -1.0 }
+    }
+}
+
+impl Energy for Repulsion {
+    type Kernel = SquaredDistance;
+
+    fn kernel(&self) -> &SquaredDistance {
+        &SquaredDistance(1.0)
+    }
+}
+
+impl Separable for Repulsion {
+    const IS_EXACT: bool = false;
+
+    #[inline(always)]
+    fn weight<V: Vector>(&self, pair: V) -> V {
+        let exponent = pair.mul_add(V::constant(self.slope), V::constant(self.sharpness));
+        exp2_series(exponent.max(V::constant(-30.0)), 4)
+    }
+
+    #[inline(always)]
+    fn factor<V: Vector>(&self, pair: V) -> V {
+        exp2_series((pair * V::constant(self.slope)).max(V::constant(-90.0)), 4)
+    }
+
+    fn retune(&mut self, points: &Points, progress: f64) {
+        let [first, last] = self.course;
+        self.sharpness = first * libm::pow(last / first, progress * progress);
+        self.slope = -self.sharpness / typical_spacing(points).max(1e-20);
+    }
+
+    fn shift_average(&self, start: &Points) -> impl Fn(f64) -> f64 {
+        let slope = 3.0 / typical_spacing(start);
+        over_shifts(move |gap| libm::exp(-slope * gap * gap) + 1e-12)
+    }
+}
+
+fn typical_spacing(points: &Points) -> f64 {
+    let squares = nearest_squares(points, 0, 8);
+    squares.iter().sum::<f64>() / squares.len() as f64
+}
+
+/// The squared distance to the nearest distinct point, for about `count` of the rows from `first` on.
+fn nearest_squares(points: &Points, first: usize, count: usize) -> Vec<f64> {
+    let nearest = |point| {
+        let distances = points.rows().map(|other| squared_distance(point, other));
+        distances.filter(|&squared| squared > 0.0).fold(points.d() as f64, f64::min)
+    };
+    points.rows().skip(first).step_by((points.n() - first).div_ceil(count)).map(nearest).collect()
+}

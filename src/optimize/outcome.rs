@@ -1,0 +1,58 @@
+//! What a search has found, and which of two findings is better.
+
+use crate::history::{History, Step};
+use crate::points::Points;
+
+/// How far a design is from what the problem demands, then its loss. Lower is better. Unlike the
+/// reported value, the loss is finite for MaxPro on repeated levels.
+pub(crate) type Rank = [f64; 2];
+
+/// An optimised design.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OptimizedDesign {
+    /// The best design that the search met.
+    pub points: Points,
+    /// The criterion, computed afresh from the points; for maximin, the minimum distance.
+    pub value: f64,
+    /// The design that the search was given.
+    pub initial: Points,
+    /// The trace of the run that found the design. For maximin, it holds the minimum distance
+    /// under the default search, and `phi_50` under a [`Method`].
+    pub history: History,
+    /// How many swaps were tried, over all restarts.
+    pub swaps_tried: u64,
+    /// The seed that was used.
+    pub seed: u64,
+    pub(crate) rank: Rank,
+}
+
+/// The state of one restart, as its stages hand it on.
+#[derive(Clone)]
+pub(super) struct Outcome {
+    pub points: Points,
+    pub value: f64,
+    pub rank: Rank,
+    pub history: History,
+    pub swaps: u64,
+}
+
+impl Outcome {
+    /// Nothing has been searched, or valued, yet.
+    pub fn at(points: Points) -> Self {
+        Self { points, value: f64::NAN, rank: [f64::NAN; 2], history: History::default(), swaps: 0 }
+    }
+
+    /// Takes these as the value and rank of the points, and ends the trace there.
+    pub fn settle(&mut self, (value, rank): (f64, Rank)) {
+        (self.value, self.rank) = (value, rank);
+        let iteration = self.swaps;
+        self.history.record(Step { iteration, value, temperature: 0.0, acceptance: 0.0 });
+    }
+
+    /// The better of the two, or the first in a tie, with the swaps of both.
+    pub fn or_better(self, other: Self) -> Self {
+        let swaps = self.swaps + other.swaps;
+        Self { swaps, ..if other.rank < self.rank { other } else { self } }
+    }
+}

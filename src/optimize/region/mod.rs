@@ -1,0 +1,68 @@
+//! The strategy for a region: annealing of whole rows, whose new places are judged in batches.
+
+mod balance;
+mod chain;
+mod cost;
+mod moves;
+#[cfg(test)]
+mod tests;
+
+use self::chain::Chain;
+use self::cost::{Cost, Whole, cost_of};
+use self::moves::Proposer;
+use super::budget::Effort;
+use super::objective::Goal;
+use super::outcome::Outcome;
+use super::problem::{Axis, Kind, Problem, Region};
+use crate::criteria::Criterion;
+use crate::error::{Result, ensure};
+use crate::rng::Rng;
+
+/// At effort one, each cell gets this many proposals, unless that takes longer than the cap.
+const ROUNDS: f64 = 1500.0;
+const CAP_NANOSECONDS: f64 = 4e9;
+const MOST_OWN_PROPOSALS: f64 = 25_000.0;
+/// The rows of the pool that stand for the region in a discrepancy.
+const SAMPLE_ROWS: usize = 2048;
+
+pub(super) fn run(
+    problem: &Problem,
+    region: &Region,
+    goal: Goal,
+    effort: Effort,
+    seed: u64,
+) -> Result<Outcome> {
+    let (start, fixed, pool) = (&problem.start, problem.fixed, &region.pool);
+    let (n, d) = (start.n(), start.d());
+    ensure(fixed < n, "start", "have a row to move", "none")?;
+    let (lower, upper) = pool.bounds();
+    let spans: Vec<f64> = upper.iter().zip(lower).map(|(high, low)| high - low).collect();
+    let (criterion, mut cost): (_, Box<dyn Cost + '_>) = match goal {
+        Goal::Own(objective) => (None, Box::new(Whole(objective))),
+        Goal::BuiltIn(criterion) => {
+            let sample = pool.select(&Vec::from_iter(0..pool.n().min(SAMPLE_ROWS)));
+            let kinds = allowing_for_ties(problem, region);
+            (Some(criterion), cost_of(criterion, start, &kinds, &spans, &sample))
+        }
+    };
+    let met = n + if let Some(Criterion::Discrepancy(_)) = criterion { SAMPLE_ROWS } else { 0 };
+    let nanoseconds = 1000.0 + (met * (d + 6)) as f64 * 0.7;
+    let most = criterion.map_or(MOST_OWN_PROPOSALS, |_| CAP_NANOSECONDS / nanoseconds);
+    let budget = effort.budget(most.min(ROUNDS * ((n - fixed).max(10) * d) as f64));
+    let (axes, kinds) = (&region.axes[..], &problem.kinds[..]);
+    let proposer = Proposer { axes, kinds, spans: &spans, pool, first_free: fixed };
+    Chain::new(problem, region, &mut *cost, Rng::new(seed)).anneal(&proposer, criterion, budget)
+}
+
+/// A continuous column that follows from discrete ones repeats its values, which MaxPro's plain
+/// gap would forbid.
+fn allowing_for_ties(problem: &Problem, region: &Region) -> Vec<Kind> {
+    let mut kinds = problem.kinds.clone();
+    let found = Problem::mixed(region.pool.clone(), 0, &kinds).measured;
+    for &Axis { column, .. } in &region.axes {
+        if matches!(found[column], Kind::Ordered { levels } if levels < problem.start.n()) {
+            kinds[column] = found[column];
+        }
+    }
+    kinds
+}

@@ -16,6 +16,7 @@ from .limits import check_size
 from .messages import FileProblemError
 
 NPY_START = b"\x93NUMPY"
+_DAMAGED = "the .npy file is damaged or cut short; save it again"
 
 
 def read_array(content: bytes) -> Content:
@@ -33,14 +34,13 @@ def read_array(content: bytes) -> Content:
 def _load(content: bytes) -> NDArray[Any]:
     from tokenize import TokenError
 
-    damaged = FileProblemError("the .npy file is damaged or cut short; save it again")
     file = io.BytesIO(content)
     npy = np.lib.format
     try:
         first = npy.read_magic(file) == (1, 0)
         shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(file)
     except (ValueError, SyntaxError, TypeError, TokenError):
-        raise damaged from None
+        raise FileProblemError(_DAMAGED) from None
     if dtype.hasobject:
         raise FileProblemError("the array holds Python objects; save it with a numeric type")
     if len(shape) not in (1, 2) or min(shape) < 1:
@@ -51,7 +51,7 @@ def _load(content: bytes) -> NDArray[Any]:
     try:
         array: NDArray[Any] = np.load(io.BytesIO(content), allow_pickle=False)
     except ValueError:
-        raise damaged from None
+        raise FileProblemError(_DAMAGED) from None
     return array
 
 
@@ -61,6 +61,11 @@ def _column(name: str, values: NDArray[Any]) -> Column:
         return ArrayColumn(values.astype(np.float64))
     if kind in ("i", "u", "b") and int(values.max()) < 2**63:
         return ArrayColumn(values.astype(np.int64))
+    if (
+        kind == "U"
+        and (np.frombuffer(values.tobytes(), values.dtype.str[0] + "u4") > 0x10FFFF).any()
+    ):
+        raise FileProblemError(_DAMAGED)
     if kind in ("U", "u"):
         cells = (mask(quote(without_reserved(str(value))), "\t") for value in values.tolist())
         column = Column("\n".join(cells), "\t")

@@ -166,7 +166,7 @@ FORMULAS = [
 ]
 #: Coverage cannot see into regular expressions or SciPy, so the fuzzer is told these words.
 WORDS = {
-    "tables": 'nan inf NA #N/A 1e999 1,000 "" sep= ``` degC [m] run Total \u2212 \xa0 \ufeff \uff11',
+    "tables": 'nan inf NA #N/A 1e999 1,000 "" sep= ``` degC [m] Total \u2212 \xa0 \ufeff \uff11',
     "spaces": "nan inf 1e308 1e-320 99999999999999999999 true 1979-05-27 [[ ]] log levels default "
     "norm beta gamma lognorm triang truncnorm uniform poisson binom zipf hypergeom randint t",
     "constraints": "1e308 1e-320 1e999 solver size ** != count( \u2264",

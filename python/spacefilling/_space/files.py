@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import json
 import re
-from datetime import date
+from contextlib import suppress
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 
 from spacefilling._common.checks import warn
 from spacefilling._common.text import listed, shown
-from spacefilling._space import ranges
-from spacefilling._space.factors import Distribution, Factor, Integer, Levels, Log, Range
+from spacefilling._space import data, ranges
+from spacefilling._space.factors import Integer, Log
 from spacefilling._space.space import Space
 from spacefilling._tables.decoding import decode, find_encoding, unreadable
 from spacefilling._tables.source import Source, load, source_name
@@ -20,7 +21,7 @@ from spacefilling._tables.workbooks import ZIP_START
 
 _MOST_BYTES = 2**20
 _BOUNDED = {"range": lambda low, high: (low, high), "log": Log, "integer": Integer, "int": Integer}
-_FORMS = "20:80, log:1e-4:0.1, int:1:8, norm:10:2 or cg,gmres"
+_FORMS = "20:80, log:1e-4:0.1, int:1:8, norm:10:2, cg,gmres or, for a constant, 9.8:9.8"
 _TABLES = "{ range = [20, 80] }, or log, integer, levels or distribution in place of range"
 # A line that opens a table, or that sets a key.
 _TOML = re.compile(r"""(?m)^[^\S\n]*+(\[+[^][\n,;]*+\]+[^\S\n]*+(#|$)|(?!sep=)[\w."'-]++\s*+=)""")
@@ -88,7 +89,8 @@ def _parsed(content: bytes | str, notes: list[str]) -> dict[str, Any]:
     if unreadable(re.sub(r"(?m)#[^\"'\n]*+$", "", text)):
         raise ValueError("this is not UTF-8 text; save the space as TOML in UTF-8")
     try:
-        return tomllib.loads(text)
+        # The fences of a Markdown page come along when it is copied.
+        return tomllib.loads(re.sub(r"(?m)^```\w*$", "", text))
     except RecursionError:
         raise ValueError("not valid TOML: it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
@@ -126,7 +128,9 @@ def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
 
 def _from_entry(entry: object) -> object:
     if isinstance(entry, list):
-        return entry
+        return _levels_of(entry)
+    if type(entry) in (int, float):
+        return entry, entry
     if isinstance(entry, str):
         return parse_factor(entry)
     if isinstance(entry, dict) and "distribution" in entry:
@@ -135,7 +139,7 @@ def _from_entry(entry: object) -> object:
     if isinstance(entry, dict) and len(entry) == 1:
         [(kind, values)] = entry.items()
         if kind == "levels" and isinstance(values, list):
-            return values
+            return _levels_of(values)
         if kind in _BOUNDED:
             return _bounded(kind, values)
     raise ValueError(f"it must be a list of levels or a table such as {_TABLES}, got {entry!r:.60}")
@@ -147,69 +151,68 @@ def _bounded(kind: str, bounds: object) -> object:
     return _BOUNDED[kind](*bounds)
 
 
-def _distribution(name: object, arguments: list[Any], keywords: dict[str, Any]) -> object:
-    from scipy import stats
+def _levels_of(entries: list[Any]) -> list[Any]:
+    try:
+        return list(map(data._level, entries))
+    except (ArithmeticError, AttributeError, LookupError):
+        raise ValueError(f"levels must be numbers, text or dates, got {entries!r:.60}") from None
 
-    family = vars(stats).get(name) if isinstance(name, str) else None
-    if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+
+def _distribution(name: object, arguments: list[Any], keywords: dict[str, Any]) -> object:
+    try:
+        family = data._family(str(name))
+    except ValueError:
         raise ValueError(
             f"{shown(name)} is neither log, int nor a distribution of scipy.stats, such as norm"
-        )
+        ) from None
     if {*map(type, [*arguments, *keywords.values()])} <= {int, float}:
-        try:
+        with suppress(TypeError, ArithmeticError), np.errstate(all="ignore"):
             return family(*arguments, **keywords)
-        except TypeError:
-            pass
-    scale = ["scale"] if isinstance(family, stats.rv_continuous) else []
-    wanted = ", ".join(filter(None, [family.shapes, "loc", *scale]))
+    wanted = ", ".join(_parameters(family)) or "that SciPy documents, by name"
     raise ValueError(f"{name} takes the numbers {wanted}, got {arguments or keywords!r:.80}")
+
+
+def _parameters(family: Any) -> list[str]:
+    """Return the names of the parameters in order. SciPy's newer families have no order."""
+    if isinstance(family, type):
+        return []
+    shapes = (family.shapes or "").replace(",", " ").split()
+    return [*shapes, "loc", *["scale"] * hasattr(family, "pdf")]
 
 
 def space_text(space: Space) -> str:
     """Return the TOML that `read_space` reads as this space, but for functions as constraints."""
-    texts = [each for each in space.constraints if isinstance(each, str)]
-    lines = [f"constraints = {_toml(texts)}", ""] if texts else []
+    plain = data.to_data(space)
+    lines = [f"constraints = {_toml(plain['constraints'])}", ""] if plain["constraints"] else []
     lines.append("[factors]")
-    for name, factor in space.factors.items():
+    for factor in plain["factors"]:
+        name, kind = factor["name"], factor["kind"]
+        if kind == "distribution":
+            names = _parameters(data._family(factor["family"]))
+            given = dict(zip(names, factor["arguments"], strict=False)) | factor["keywords"]
+            entry = {kind: factor["family"]} | {k: data._parameter(v) for k, v in given.items()}
+        else:
+            entry = {kind: factor.get("levels") or [factor["low"], factor["high"]]}
         try:
-            lines.append(f"{_key(name)} = {_toml(_to_entry(factor))}")
+            lines.append(_assignment(name, entry))
         except ValueError as error:
             raise ValueError(f"factor {shown(name)} cannot be stored in a file: {error}") from None
     return "\n".join(lines) + "\n"
 
 
-def _to_entry(factor: Factor) -> dict[str, object]:
-    if isinstance(factor, Levels):
-        return {"levels": list(factor.levels)}
-    if isinstance(factor, Range | Log | Integer):
-        return {type(factor).__name__.lower(): [factor.low, factor.high]}
-    from scipy import stats
-
-    law: Any = factor.distribution if isinstance(factor, Distribution) else None
-    family: Any = law.dist if hasattr(law, "dist") else law
-    if type(vars(stats).get(getattr(family, "name", "?"))) is not type(family):
-        raise ValueError(f"give a distribution in the form scipy.stats.norm(10, 2), not {factor!r}")
-    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = dict(zip(names, getattr(law, "args", ()), strict=False)) | getattr(law, "kwds", {})
-    return {"distribution": family.name, **given}
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+def _assignment(key: str, value: object) -> str:
+    return f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else _toml(key)} = {_toml(value)}"
 
 
 def _toml(value: object) -> str:
-    if isinstance(value, np.generic):
-        value = value.item()
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
+        return f"{{ {', '.join(starmap(_assignment, value.items()))} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
-    if isinstance(value, str | int):
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
-    if isinstance(value, float | date):
-        return str(value)
-    raise ValueError(f"it must hold text, numbers or dates, got {value!r:.60}")
+    if value is None:
+        raise ValueError("TOML has no None")
+    text = str(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    return text.replace("\x7f", r"\u007f")
 
 
 def parse_factor(text: str) -> object:

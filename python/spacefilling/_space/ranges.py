@@ -7,6 +7,7 @@ from itertools import dropwhile
 from spacefilling._common.text import listed, shown
 from spacefilling._tables.cells import is_quoted, single_spaced, unguard, unquote, without_reserved
 from spacefilling._tables.decoding import unreadable
+from spacefilling._tables.matrix import SUMMARY
 from spacefilling._tables.numerals import MISSING, POINT, evident_notation, is_number, respell
 from spacefilling._tables.read import Options, split_text
 from spacefilling._tables.workbooks import read_sheets
@@ -113,6 +114,8 @@ def _entries(rows: list[_Row], notes: list[str], *, spaced: bool) -> dict[str, o
         records = _by_position(body, notes, spaced=spaced)
     else:
         records = _by_header(rows[header], body, notes, spaced=spaced)
+    if records and not records[0][1]["name"][0] and not any(map(is_number, records[0][0].cells)):
+        notes.append(f"row {records.pop(0)[0].number} has no name and no numbers, and is not read")
     spelled = [
         cell
         for row, record in records
@@ -144,6 +147,10 @@ def _entries(rows: list[_Row], notes: list[str], *, spaced: bool) -> dict[str, o
             entries[name] = {_scale(record): [value(row, cell) for cell in bounds]}
         except ValueError as error:
             raise ValueError(f"row {row.number}, factor {shown(name)}: {error}") from None
+    if len(entries) > 2 and re.fullmatch(SUMMARY, name):
+        notes.append(
+            f"row {row.number} ({shown(name)}) is read as a factor; if it is a sum, delete it"
+        )
     return entries
 
 

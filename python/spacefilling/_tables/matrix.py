@@ -17,7 +17,7 @@ _RUN = (
     r"[ _.-]?(id|no|nr|num|number|index|#)?\.?\]?|id|index|idx|no\.?|nr\.?|#|unnamed: 0)"
 )
 _IDENTIFIER = rf"{_RUN}|(?i:.*[ _.-]id)|.*[a-z]I[dD]"
-_SUMMARY = r"(?i)((grand )?totals?|sum|summe|gesamt|somme|mean|average):?"
+SUMMARY = r"(?i)((grand )?totals?|sum|summe|gesamt|somme|mean|average):?"
 
 
 def names_runs(name: str) -> bool:
@@ -90,6 +90,6 @@ def find_summary_row(content: Content, matrix: NDArray[np.float64]) -> str | Non
     if not sums.any():
         return None
     for column in (content.row_names, *content.columns.values()):
-        if column and re.fullmatch(_SUMMARY, label := column.last()):
+        if column and re.fullmatch(SUMMARY, label := column.last()):
             return label if column.texts().count(label) == 1 else None
     return None

@@ -16,7 +16,8 @@ _SYMBOL = (
 )
 _POWER = rf"{_SYMBOL}(?:(?:\^|\*\*)?-?[1-4]|[⁻¹²³⁴]+)?"
 _UNIT = rf"(?:1?/)?{_POWER}(?:[/*·. -]\(?{_POWER}\)?){{0,4}}"
-_NO_UNIT = r"(?i)|[-\u2013\u2014]+|1|none|n/?a|units?:?|text|label|unitless|dimensionless"
+_DASHES = r":?[-\u2013\u2014]+:?"
+_NO_UNIT = rf"(?i)|{_DASHES}|1|none|n/?a|units?:?|text|label|unitless|dimensionless"
 
 
 def is_units(numeric: list[str], others: list[str], *, plainly: bool = False) -> bool:
@@ -31,6 +32,8 @@ def is_units(numeric: list[str], others: list[str], *, plainly: bool = False) ->
     known = [cell for cell in filled if _is_unit(cell)]
     # Text beside one unit is more likely a label beside a mistake.
     has_label = not all(re.fullmatch(_NO_UNIT, cell) or _is_unit(cell) for cell in others)
+    if len(numeric) > 1 and not has_label and all(re.fullmatch(_DASHES, c) for c in numeric):
+        return True
     if any(map(is_number, filled)) or (has_label and len(known) < 2):
         return False
     if any(len(cell) > 1 or not cell.isalpha() for cell in known):

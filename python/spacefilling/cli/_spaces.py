@@ -8,8 +8,8 @@ import numpy as np
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray
 from spacefilling._common.scaling import unit_points
-from spacefilling._common.text import shown
-from spacefilling._space.factors import Levels, Range, cells
+from spacefilling._common.text import listed, shown
+from spacefilling._space.factors import Levels, cells
 from spacefilling._space.files import parse_factor
 from spacefilling._space.runs import column_names
 
@@ -86,7 +86,7 @@ def bounded_space(names: tuple[str, ...], bounds: str) -> sf.Space:
             f"--bounds must have one range, or one for each of the {len(names)} columns "
             f"{', '.join(map(shown, names[:12]))}, got {len(ranges)}"
         )
-    return sf.Space({name: Range(*ranges[k % len(ranges)]) for k, name in enumerate(names)})
+    return sf.Space({name: ranges[k % len(ranges)] for k, name in enumerate(names)})
 
 
 def chosen_columns(table: sf.Table, columns: str | None) -> tuple[tuple[str, ...], FloatArray]:
@@ -118,6 +118,13 @@ def table_in_unit_cube(
     if not in_unit_cube(values):
         own_ranges(names, values)
     return names, unit_points(values, None)
+
+
+def varying(space: sf.Space) -> sf.Space:
+    """Return the factors that have more than one value, which are all that a criterion sees."""
+    if factors := {name: each for name, each in space.factors.items() if each._count != 1}:
+        return sf.Space(factors)
+    raise ValueError(f"a factor must vary, but {listed(space.names)} have one value each")
 
 
 def indicators(factor: Levels, unit: FloatArray) -> dict[str, FloatArray]:

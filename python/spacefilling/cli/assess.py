@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -11,6 +11,7 @@ import spacefilling as sf
 from spacefilling._common.checks import FloatArray, warn
 from spacefilling._common.text import listed, printable
 from spacefilling._core import region
+from spacefilling._space.runs import read_runs
 
 from . import _files, _options, _spaces
 from ._output import check_picture, save_picture
@@ -51,8 +52,16 @@ def assess(
         raise ValueError(f"a design must have at least 2 runs to be judged, got {len(table)}")
     known = _spaces.space_of_table(table, described, bounds, columns)
     names, points = _spaces.table_in_unit_cube(table, known, columns)
-    if known is not None and known.constraints:
-        warn("discrepancies and the scan judge the whole box, not just what the constraints allow")
+    if known is None:
+        values = dict(zip(names, table.numeric(names).T, strict=True))
+    else:
+        if known.constraints:
+            warn("discrepancies and the scan judge the whole box, not what the constraints allow")
+        own, every = dict(zip(known.names, names, strict=True)), read_runs(known, table, "runs")
+        known = _spaces.varying(known)
+        points = points[:, [list(own).index(name) for name in known.names]]
+        values = {own[name]: every.columns[name] for name in known.names}
+        names = tuple(values)
     criteria = sf.assess(points)
     axes = _axes_to_scan(known, points)
     if known is not None and len(axes) < len(names):
@@ -66,9 +75,10 @@ def assess(
     scanned, p_value = _scan(points[:, axes], tuple(names[axis] for axis in axes), scan)
     worst_axes = [] if scanned is None else [axes[axis] for axis in scanned.worst_axes]
     if plot is not None and scanned is not None:
-        save_picture(plot, (13, 4.5), lambda figure: scanned.plot(fig=figure))
+        labelled = replace(scanned, _values=tuple(values[name] for name in scanned.names))
+        save_picture(plot, (13, 4.5), lambda figure: labelled.plot(fig=figure))
     elif plot is not None:
-        save_picture(plot, (8, 8), lambda figure: sf.plots.design(points, names=names, fig=figure))
+        save_picture(plot, (8, 8), lambda figure: sf.plots.design(cast(Any, values), fig=figure))
     if as_json:
         print(
             json.dumps(_report(criteria, scanned, worst_axes, p_value), indent=2, allow_nan=False)

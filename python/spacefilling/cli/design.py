@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
 
+import numpy as np
+
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray
 from spacefilling._common.columns import numbered
@@ -90,8 +92,13 @@ def design(
         flag = "--jitter" if jitter else f"the generator {generator}"
         raise ValueError(f"constraints cannot be used with {flag}")
     else:
-        result = _generate(generator, options | {"d": known.d}, known)
-        columns = known.from_unit(_off_the_tails(known, result))
+        free = _spaces.varying(known)
+        if levels is not None and "," in levels:
+            counts = zip(known.names, _level_counts(known, levels), strict=True)
+            options["levels"] = ",".join(str(k) for name, k in counts if name in free.names)
+        result = _generate(generator, options | {"d": free.d}, free)
+        fixed = known.from_unit(np.full((len(result), known.d), 0.5))
+        columns = fixed | free.from_unit(_off_the_tails(free, result))
     _output.write_output(output, columns, result._summary(), made=columns)
 
 

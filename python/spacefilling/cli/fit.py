@@ -136,7 +136,9 @@ def _coded(
     """Return each table's inputs as numbers, on the scales on which the runs were spread."""
     if space is None:
         return [dict(zip(names, table.numeric(names).T, strict=True)) for table in tables]
-    runs = [read_runs(space, table, "runs") for table in tables]
+    runs = [read_runs(space, table, "runs", beyond=True) for table in tables]
+    if outside := sum(int(each.outside.sum()) for each in runs):
+        warn(f"{counted(outside, 'run')} outside the ranges of the factors are used too")
     coded: dict[str, FloatArray] = {}
     for axis, (name, factor) in enumerate(space.factors.items()):
         if isinstance(factor, Levels) and not factor._is_numeric:

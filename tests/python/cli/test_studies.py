@@ -104,7 +104,7 @@ def test_select_obeys_the_constraints_of_a_space(shell):
         ("design -n 4 -d 2 --constraint x1<0.5 --generator lhs", "cannot be used"),
         ("design -n 4 --space none.toml", "cannot read none.toml"),
         ("extend study.csv -n 2 --columns y -o study.csv", "row 3, column 'y'"),
-        ("extend study.csv -n 2 -f temp=30:80 -o study.csv", "row 2, column 'Temp'"),
+        ("extend study.csv -n 2 -f temp=30,80 -o study.csv", "column 'Temp'"),
         ("extend study.csv -n 2 -f depth=0:1", "no column 'depth'"),
         ("assess study.csv --columns temp --bounds 0:1,0:2", "one for each"),
         ("assess study.csv --columns temp --bounds 0:70", "row 4, column 'Temp'"),

@@ -26,7 +26,10 @@ def test_every_kind_of_factor():
         "day": [datetime.date(2024, 1, 2), datetime.date(2024, 3, 4)],
         "Δp": stats.beta(2, np.float64(3), scale=4),
         "hits": stats.poisson(3, 1),
-        "z": stats.norm,
+        "z": stats.truncnorm(-1, np.inf),
+        "wins": stats.Binomial(n=4, p=0.5),
+        "month": np.array(["2024-01", "2024-02"], "M8[M]"),
+        "g": (9.81, 9.81),
     }
     space = sf.Space(factors, ["temp + flow rate <= 80", lambda runs: runs["z"] > 0])
     read, points = again(space), sf.lhs(20, space.d, seed=0)

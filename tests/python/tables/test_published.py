@@ -92,7 +92,7 @@ def test_netlogo(count, outputs):
 @pytest.mark.parametrize(
     "units",
     ["degC,N", "°C,kN/m²", "K,N", "m/s,-", "%,kg/m^3", "1/s,1", "rpm,widgets", "days,USD",
-     "[C],[1]", '"W/(m*K)","MPa"'],
+     "[C],[1]", "-,-", '"W/(m*K)","MPa"'],
 )  # fmt: skip
 def test_a_row_of_units(units, delimiter):
     with pytest.warns(UserWarning, match="row 2 holds units"):
@@ -115,7 +115,7 @@ def test_units_among_comments(top):
 
 
 @pytest.mark.parametrize(
-    "row", ["failed,failed", "O.5,l.2", "5mm,3kg", "m,2.5", "A,B", "?,?", "-,-"]
+    "row", ["failed,failed", "O.5,l.2", "5mm,3kg", "m,2.5", "A,B", "?,?", "-,2"]
 )
 def test_a_bad_first_row_is_not_taken_for_units(row):
     with pytest.raises(ValueError, match="row 2"):

@@ -14,6 +14,7 @@ from .messages import FileProblemError
 from .numerals import is_number
 
 RESERVED = "\0\1\2\3\4"
+COMMENT_STARTS = ("# ", "% ", "! ", "// ")
 
 
 def without_reserved(text: str) -> str:

@@ -4,7 +4,7 @@ import re
 
 from spacefilling._common.text import shown
 
-from .cells import quoted_pattern
+from .cells import COMMENT_STARTS, quoted_pattern
 from .messages import FileProblemError, option
 from .numerals import is_number
 
@@ -31,7 +31,7 @@ def find_delimiter(text: str, decimal: str | None) -> str:
     lines = [
         line[:10_000]
         for line in re.split(r"[\r\n]+", sample, maxsplit=_SAMPLE_LINES)[:_SAMPLE_LINES]
-        if line.strip() and not line.startswith(("# ", "% ", "```"))
+        if line.strip() and not line.startswith((*COMMENT_STARTS, "```"))
     ]
     body = lines[len(lines) // 2 :]
 

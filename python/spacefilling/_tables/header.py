@@ -6,14 +6,19 @@ from dataclasses import dataclass
 
 from spacefilling._common.text import shown
 
-from .cells import is_quoted, mask, unquote
+from .cells import COMMENT_STARTS, is_quoted, mask, unquote
 from .messages import FileProblemError, option
 from .numerals import MISSING, is_near_number, is_number
 from .units import is_units
 
 _SAY_WHICH = "say whether it is a header with --header or --no-header (header= in Python)"
-# What parts aligned names: a wide gap; or any gap that does not lead to a unit or a parameter.
-_GAPS = (r"\s{2,}|\t", r"(?<![@\s])\s++(?![(\[@])(?![^(\[]{0,40}[)\]])")
+# What parts aligned names: a wide gap; any gap that does not lead to a unit or a parameter; or,
+# where long names fill their columns, also the gap after a unit or a number.
+_GAPS = (
+    r"\s{2,}|\t",
+    r"(?<![@\s])\s++(?![(\[@])(?![^(\[]{0,40}[)\]])",
+    r"\s{2,}|\t|(?:(?<=[)\]])|(?<=: \d)|(?<=: \d\d)) (?![(\[@])",
+)
 
 
 @dataclass
@@ -67,7 +72,9 @@ class Head:
         self.rows = rows
         self.delimiter = delimiter
         later = rows[len(rows) // 2 :]
-        self.body = body = [row for row in later if not row.text.startswith(("# ", "% "))] or later
+        self.body = body = [
+            row for row in later if not row.text.startswith(COMMENT_STARTS)
+        ] or later
         lengths = Counter(len(row.cells) for row in body)
         self.width = max(lengths, key=lambda length: (lengths[length], length))
         self.has_bare_numbers = any(is_number(cell) for row in body for cell in row.cells)
@@ -212,7 +219,7 @@ class Head:
             first = row.cells[0].lstrip("#% ")
             readings.append([first] * bool(first or self.delimiter != " ") + row.cells[1:])
         if self.delimiter == " ":
-            text = row.text.lstrip("#% \t").strip()
+            text = row.text.lstrip("#%!/ \t").strip()
             gaps = _GAPS if self.width > 1 or text.endswith((")", "]")) else ()
             readings += [[mask(name, " ") for name in re.split(gap, text)] for gap in gaps]
         for cells in readings:

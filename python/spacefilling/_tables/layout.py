@@ -57,6 +57,7 @@ def arrange(
     header: bool | None,
     first_row: int,
     typed: bool,
+    short_rows: bool,
     notes: list[str],
 ) -> Content:
     """Find the table in the `written` lines, the first of which is row `first_row` of the file."""
@@ -96,7 +97,7 @@ def arrange(
     short_header = 2 * len(longer) > len(data) and bool(names and names.cells[-1])
     model = Row(names.number, [""] * short_header + names.cells) if names else data[0]
     check_size(cells=len(model.cells) * len(lines))
-    raw = _transpose(lines, numbers, delimiter, model)
+    raw = _transpose(lines, numbers, delimiter, model, 1 if short_rows else model.extent)
     bare = [cell for row in data for cell in row.cells if is_number(cell)]
     columns = build_columns(raw, delimiter, decimal, bare, typed=typed)
     labels = [unguard(unquote(cell, delimiter)) for cell in model.cells] if names else None
@@ -139,6 +140,9 @@ def arrange(
 
 def _comment_marks(lines: list[str], delimiter: str) -> str:
     """Return what starts a comment. If "%" does, the lines at the top get "#" in its place."""
+    # Fortran's and C's marks never begin a name.
+    other = list(takewhile(lambda line: line.startswith(("! ", "// ")), lines))
+    lines[: len(other)] = ["#" + line.lstrip("!/") for line in other]
     top = list(takewhile(lambda line: line[0] in "#%", lines))
     if not any(line[0] == "%" for line in top):
         return "#"
@@ -202,7 +206,7 @@ def _data_lines(
 
 
 def _transpose(
-    lines: list[str], numbers: NDArray[np.int64], delimiter: str, model: Row
+    lines: list[str], numbers: NDArray[np.int64], delimiter: str, model: Row, least: int
 ) -> list[str]:
     """Return each column as one string, a cell to a line: a tenth of the objects' memory."""
     width = len(model.cells)
@@ -210,7 +214,7 @@ def _transpose(
     needed = model.extent
     for index in np.flatnonzero(counts != width - 1).tolist():
         cells = lines[index].split(delimiter)
-        if len(cells) < needed or "".join(cells[width:]).strip():
+        if len(cells) < least or "".join(cells[width:]).strip():
             _check_quotes(cells, int(numbers[index]))
             raise FileProblemError(
                 f"row {numbers[index]} has {counted(len(cells), 'cell')}, but row {model.number} "
@@ -218,6 +222,9 @@ def _transpose(
                 f"{'missing' if len(cells) < needed else 'extra'}); correct the row, or set "
                 f"{option('delimiter')} if it is not {delimiter!r}"
             )
+        if delimiter == " " and len(cells) < needed:
+            # Between spaces, nothing tells which of the cells is the one that is missing.
+            del cells[1:]
         lines[index] = delimiter.join((cells + [""] * width)[:width])
     try:
         columns = transpose(lines, delimiter, width)

@@ -30,6 +30,8 @@ class Options:
     header: bool | None = None
     sheet: str | int | None = None
     skip: int = 0
+    #: Whether a row may end early, as that of a failed run does.
+    short_rows: bool = False
 
     def __post_init__(self) -> None:
         for name in ("delimiter", "decimal", "encoding", "header", "sheet"):
@@ -158,6 +160,7 @@ def parse(data: bytes | str, options: Options, notes: list[str]) -> Content:
             header=options.header,
             first_row=skip + 1,
             typed=sheet is not None,
+            short_rows=options.short_rows,
             notes=notes,
         )
     except FileProblemError as problem:

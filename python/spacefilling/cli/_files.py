@@ -74,9 +74,9 @@ class Reading:
         """Return them checked."""
         return Options(**asdict(self))
 
-    def read(self, file: str) -> Table:
+    def read(self, file: str, *, short_rows: bool = False) -> Table:
         """Read a table."""
-        return open_table(file, self.options())
+        return open_table(file, Options(**asdict(self), short_rows=short_rows))
 
 
 def parse_columns(text: str | None, flag: str = "--columns") -> list[str] | None:

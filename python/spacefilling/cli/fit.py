@@ -70,13 +70,13 @@ def fit(
     check_picture(plot)
     described = _spaces.described_space(factor, space)
     groups = ([file] if results is None else [file, results], test)
-    pairs = [_tables(files, reading) for files in groups if files]
+    skip = skip_failed or bool(failed)
+    pairs = [_tables(files, reading, skip) for files in groups if files]
     table, outcomes = pairs[0]
     known = _spaces.space_of_table(table, described, None, columns)
     responses = response_names(response, table, outcomes)
     names = _inputs(table, known, responses, _files.parse_columns(columns))
     finished = [Finished.of(*pair, names) for pair in pairs]
-    skip = skip_failed or bool(failed)
     # Every response is read before the first is fitted, so that a bad cell is met at once.
     data = {
         y: [each.of_response(y, failed or [], skip=skip) for each in finished] for y in responses
@@ -100,10 +100,10 @@ def fit(
         save_picture(plot, (9, 7 * len(data)), lambda figure: _draw(comparisons, figure))
 
 
-def _tables(files: list[str], reading: _files.Reading) -> tuple[sf.Table, sf.Table]:
+def _tables(files: list[str], reading: _files.Reading, skip: bool) -> tuple[sf.Table, sf.Table]:
     """Return the runs, and the table that holds their responses."""
-    runs = reading.read(files[0])
-    return runs, as_results(reading.read(files[1])) if files[1:] else runs
+    results = reading.read(files[-1], short_rows=skip)
+    return (reading.read(files[0]), as_results(results)) if files[1:] else (results, results)
 
 
 def _folds(text: str | None) -> Any:

@@ -88,6 +88,17 @@ def test_no_run_is_skipped_or_misread_in_silence(fit, cell, option, message):
     assert (report is None, message in err) == (cell != -1, True)
 
 
+@pytest.mark.parametrize("delimiter", ", ")
+@pytest.mark.parametrize("row", [1, 6, 12])
+def test_a_row_that_ends_before_its_response_has_failed(fit, delimiter, row):
+    lines = RUNS[["a", "b", "stress"]].to_csv(index=False, sep=delimiter).splitlines()
+    lines[row] = lines[row].rpartition(delimiter)[0]
+    Path("r.csv").write_text("\n".join(lines))
+    assert f"row {row + 1} has 2 cells" in fit("r.csv --response stress")[1]
+    report, _ = fit("r.csv --response stress --skip-failed")
+    assert (report["runs"], report["failed"], is_exact(report)) == (11, 1, True)
+
+
 NAMED = SHUFFLED.assign(name=[f"job{k}" for k in SHUFFLED["run"]], eval_id=SHUFFLED["run"])
 
 

@@ -45,6 +45,13 @@ COMSOL = "% Model:    a.mph\n% Date:     Jan 1 2020, 10:00\n% Nodes:    3\n"
         (COMSOL + "% x (mm)\tB (T)\n", "\t", ("x (mm)", "B (T)")),
         ("% Model,a.mph\n% Nodes,3\n% x (mm),B (T)\n", ",", ("x (mm)", "B (T)")),
         ("%Model: a.mph\n%x;B\n", ";", ("x", "B")),
+        (
+            "% Wall load (N), Point: 1 Top speed (m/s)\n",
+            "  ",
+            ("Wall load (N), Point: 1", "Top speed (m/s)"),
+        ),
+        ("! from Fortran\n! x B\n", " ", ("x", "B")),
+        ("// from C\n// x,B\n", ",", ("x", "B")),
         ("% made by hand\nx,B\n", ",", ("x", "B")),
         ("% Model: a.mph\n", " ", ("x1", "x2")),
         ("# x (mm)   B (T)\n", " ", ("x (mm)", "B (T)")),

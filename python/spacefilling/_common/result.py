@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, dataclass_transform
 
 import numpy as np
 
-from spacefilling._common.stored import part
+from spacefilling._common.stored import part, public
 
 _Value = TypeVar("_Value")
 
@@ -49,6 +50,14 @@ class Result:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         Result.__post_init__(self)
+
+
+@dataclass_transform(
+    eq_default=False, kw_only_default=True, field_specifiers=(field,), frozen_default=True
+)
+def result(cls: type[_Value]) -> type[_Value]:
+    """Make a subclass of `Result` a public frozen dataclass, whose fields go by keyword."""
+    return public(dataclass(frozen=True, eq=False, repr=False, kw_only=True)(cls))
 
 
 def draw(picture: str, /, *arguments: Any, **options: Any) -> _Value:  # type: ignore[type-var]

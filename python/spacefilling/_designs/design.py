@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import IO, TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -11,8 +11,7 @@ import numpy as np
 from spacefilling._common.checks import as_points, warn
 from spacefilling._common.columns import Columns, as_names, names_of, numbered, present
 from spacefilling._common.preview import as_html, as_text, preview
-from spacefilling._common.result import Result, draw
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, draw, result
 from spacefilling._common.text import listed
 
 if TYPE_CHECKING:
@@ -26,8 +25,7 @@ if TYPE_CHECKING:
     from spacefilling._designs.history import History
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class Design(Result):
     """The runs to make, and how they were chosen.
 
@@ -233,7 +231,7 @@ class Design(Result):
 
         columns = self.to_dict(names=names, bounds=bounds, decimals=decimals)
         plain = {name: v.tolist() if v.dtype == object else v for name, v in columns.items()}
-        return pl.DataFrame(plain, strict=False)
+        return pl.DataFrame(plain, strict=False).fill_nan(None)
 
     def to_csv(
         self,

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling._common.result import Result, draw
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, draw, result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,8 +15,7 @@ if TYPE_CHECKING:
     from spacefilling._common.checks import FloatArray
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class History(Result):
     """The trace of a search: its first step, its last, and at most 4096 in all, evenly spaced.
 

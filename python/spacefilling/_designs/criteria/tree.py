@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from spacefilling._common.checks import Bounds, FloatArray, IndexArray, as_flag
-from spacefilling._common.result import Result, draw
+from spacefilling._common.result import Result, draw, result
 from spacefilling._common.scaling import unit_points
-from spacefilling._common.stored import public
 from spacefilling._core import criteria as _native
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class SpanningTree(Result):
     """The shortest tree that joins all points. Long edges of even length mark a good design.
 

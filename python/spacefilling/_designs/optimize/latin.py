@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,8 +16,8 @@ from spacefilling._common.checks import (
     as_points,
     as_seed,
 )
+from spacefilling._common.result import result
 from spacefilling._common.scaling import unit_points
-from spacefilling._common.stored import public
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import Criterion
@@ -31,8 +30,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class OptimizedDesign(Design):
     """A :class:`Design` from a swap search.
 

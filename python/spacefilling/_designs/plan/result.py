@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from spacefilling._common.stored import public
+from spacefilling._common.result import result
 from spacefilling._designs.design import Design
 
 if TYPE_CHECKING:
     from spacefilling._space.space import Space
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class SpaceDesign(Design):
     """A :class:`Design` in a :class:`Space`.
 

@@ -19,8 +19,8 @@ from spacefilling._common.checks import (
     finite_points,
 )
 from spacefilling._common.progress import ProgressBar
+from spacefilling._common.result import result
 from spacefilling._common.scaling import Domain
-from spacefilling._common.stored import public
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.refine.annealing import anneal_from
 from spacefilling._designs.refine.descent import descend
@@ -35,8 +35,7 @@ if TYPE_CHECKING:
     from spacefilling._designs.optimize import PhiP
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class RefinedDesign(Design):
     """A :class:`Design` from :func:`refine`.
 

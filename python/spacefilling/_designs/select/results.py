@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from spacefilling._common.result import draw
-from spacefilling._common.stored import public
+from spacefilling._common.result import draw, result
 from spacefilling._designs.design import Design
 
 if TYPE_CHECKING:
@@ -18,8 +16,7 @@ if TYPE_CHECKING:
     from spacefilling._common.checks import FloatArray, IndexArray
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class Selection(Design):
     """A :class:`Design` from :func:`wsp`, :func:`augment` or :func:`thin`.
 
@@ -38,8 +35,7 @@ class Selection(Design):
     _value_name: ClassVar[str] = "mindist"
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class CoverDesign(Design):
     """A :class:`Design` from :func:`cover`. All rows are those of the candidates.
 

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spacefilling._common.checks import FloatArray, IndexArray, Seed, as_count, as_flag, as_seed
-from spacefilling._common.result import Result, draw
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, draw, result
 from spacefilling._common.text import printable
 from spacefilling._core import uniformity as _native
 
@@ -19,8 +17,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class Scan(Result):
     """What :func:`rss2d` or :func:`rss3d` found. Printing it shows the worst subspaces.
 

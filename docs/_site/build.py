@@ -59,8 +59,7 @@ def arrange() -> None:
 
 def from_root(page: Path) -> str:
     """Return a page from outside the manual, with its links as seen from inside."""
-    text = page.read_text("utf-8").replace("](docs/README.md)", "](how-to-pages.md)")
-    return text.replace("](docs/", "](")
+    return page.read_text("utf-8").replace("](docs/", "](")
 
 
 def main() -> int:

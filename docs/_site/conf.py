@@ -64,6 +64,8 @@ def link_to_repository(app: Sphinx, page: str, source: list[str]) -> None:
         path = Path(app.srcdir, moved[path.name]) if path.name in moved else path
         return f"]({os.path.relpath(path, Path(app.srcdir, page).parent)}"
 
+    if "/" not in page:
+        source[0] = source[0].replace("](README.md)", "](how-to-pages.md)")
     source[0] = re.sub(r"\]\((\.\./[^)#]*)", target, source[0])
 
 

@@ -2,6 +2,7 @@
 
 /// The state of a search after one iteration.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Step {
     /// How many moves had been tried.
@@ -16,6 +17,7 @@ pub struct Step {
 
 /// Evenly spaced steps of a search, with its first and its last.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct History {
     steps: Vec<Step>,
     recorded: u64,

@@ -15,16 +15,21 @@
 //! Designs are [`Points`] in the unit cube. Builders take their settings in any order and check
 //! them once, in `run`; bad input gives an [`Error`], never a panic. A seed gives the same design
 //! on any number of threads and any processor. [`supervise`] follows and cancels a long call.
+//!
+//! The feature `ndarray` converts [`Points`] from and to arrays, and `serde` stores results.
 
 mod control;
 mod error;
 mod geometry;
 mod history;
+#[cfg(any(feature = "serde", feature = "ndarray"))]
+mod interop;
 mod inverse;
 mod memory;
 mod points;
 mod prediction;
 mod rng;
+mod setters;
 mod simd;
 mod threads;
 

@@ -2,8 +2,10 @@
 
 use std::ops::Index;
 
+use crate::control::checkpoint;
 use crate::error::{Error, Result, ensure, ensure_at_least};
 use crate::memory::ensure_fits;
+use crate::rng::Rng;
 use crate::simd::dispatch;
 
 /// At least one point in at least one dimension, all finite, stored row by row.
@@ -58,6 +60,16 @@ impl Points {
     pub(crate) fn trusted(values: Vec<f64>, d: usize) -> Self {
         debug_assert!(!values.is_empty() && values.len().is_multiple_of(d));
         Self { values, d }
+    }
+
+    /// Independent uniform points in the unit cube.
+    pub(crate) fn uniform(n: usize, d: usize, rng: &mut Rng) -> Result<Self> {
+        let mut values = vec![0.0; n * d];
+        for chunk in values.chunks_mut(1 << 20) {
+            checkpoint()?;
+            chunk.fill_with(|| rng.uniform());
+        }
+        Ok(Self::trusted(values, d))
     }
 
     /// Checks a requested size, given the bytes that the job takes for each coordinate.
@@ -115,7 +127,9 @@ impl Points {
 
     /// The given rows, in the given order. There must be at least one.
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
-        Self::trusted(rows.iter().flat_map(|&i| self.row(i)).copied().collect(), self.d)
+        let mut values = Vec::with_capacity(rows.len() * self.d);
+        rows.iter().for_each(|&i| values.extend_from_slice(self.row(i)));
+        Self::trusted(values, self.d)
     }
 
     /// The points times `scale`; a power of two rounds nothing.

@@ -57,6 +57,8 @@ pub(super) fn run<T: Send>(
     progress: bool,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    let _guard = super::exit::ExitGuard::new();
     let (result, watch) = py.detach(|| {
         let watch = Rc::new(RefCell::new(Watch::default()));
         let shared = watch.clone();

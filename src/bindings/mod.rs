@@ -7,12 +7,15 @@ mod call;
 mod clustering;
 mod convert;
 mod criteria;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod exit;
 mod generate;
 mod gradient;
 mod models;
 mod optimize;
 mod prediction;
 mod region;
+mod screening;
 mod select;
 mod tables;
 mod uniformity;
@@ -30,6 +33,7 @@ const SUBMODULES: &[(&str, Register)] = &[
     ("optimize", optimize::register),
     ("prediction", prediction::register),
     ("region", region::register),
+    ("screening", screening::register),
     ("select", select::register),
     ("tables", tables::register),
     ("uniformity", uniformity::register),

@@ -1,17 +1,12 @@
 //! `_core.select`
 
 use numpy::prelude::*;
-use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use super::call::run;
-use super::convert::{from_history, from_indices, from_points, to_points};
-use crate::select::{self, Cover, CoverCriterion, CoverDesign, Greedy, Metric, Rows, Scale, Wsp};
-use crate::{Error, Points, Result};
-
-type Array<'py> = PyReadonlyArray2<'py, f64>;
-type Indices<'py> = Bound<'py, PyArray1<isize>>;
+use super::convert::{Array, Fields, fields, functions, to_points};
+use crate::select::{self, Cover, CoverCriterion, Greedy, Metric, Rows, Scale, Wsp};
+use crate::{Points, Result};
 
 #[derive(FromPyObject)]
 enum RowsArgument<'py> {
@@ -81,8 +76,7 @@ impl CoverageArgument<'_> {
 
 fn call_metric(function: &Py<PyAny>, from: &Points, to: &Points) -> PyResult<Vec<f64>> {
     Python::attach(|py| {
-        let arguments = (from_points(py, from.clone())?, from_points(py, to.clone())?);
-        Ok(function.bind(py).call1(arguments)?.extract::<Array>()?.to_vec()?)
+        Ok(function.bind(py).call1((from.clone(), to.clone()))?.extract::<Array>()?.to_vec()?)
     })
 }
 
@@ -112,124 +106,81 @@ fn cover<'py>(
     passes: usize,
     seed: u64,
     progress: bool,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<Fields<'py>> {
     let (py, candidates) = (candidates.py(), to_points("candidates", &candidates)?);
     let (fixed, start) = (fixed.own("fixed")?, start.map(|rows| rows.own("start")).transpose()?);
-    let found = criterion.lend(|coverage| {
-        let mut plan = Cover::new(&candidates, n).criterion(coverage).fixed(&fixed).seed(seed);
-        plan = plan.neighbors(neighbors).restarts(restarts).passes(passes);
-        if let Some(start) = &start {
-            plan = plan.start(start);
-        }
-
-        run(py, "Covering", progress, || plan.run())
+    let mut found = criterion.lend(|coverage| {
+        let plan = Cover::new(&candidates, n).criterion(coverage).fixed(&fixed).seed(seed);
+        let plan = plan.neighbors(neighbors).restarts(restarts).passes(passes);
+        run(py, "Covering", progress, || start.iter().fold(plan, Cover::start).run())
     })?;
-    from_cover(py, &found)
-}
-
-/// The arguments of Python's `CoverDesign` that the search decides.
-fn from_cover<'py>(py: Python<'py>, found: &CoverDesign) -> PyResult<Bound<'py, PyDict>> {
-    let (best, fields) = (found.best(), PyDict::new(py));
-    let table = |rows: Vec<usize>, columns: usize| {
-        from_indices(py, &rows).reshape([rows.len() / columns, columns])
-    };
-    let (swaps, runs) = (best.swaps.iter(), found.restarts.iter());
-    let moves = swaps.clone().flat_map(|swap| [swap.pass, swap.removed, swap.added]);
-    let designs = runs.clone().flat_map(|run| run.indices.iter().copied());
-    fields.set_item("indices", from_indices(py, &best.indices))?;
-    fields.set_item("value", best.value)?;
-    fields.set_item("minimax", best.minimax)?;
-    fields.set_item("initial_indices", from_indices(py, &best.initial_indices))?;
-    fields.set_item("initial_value", best.initial_value)?;
-    fields.set_item("swaps", table(moves.collect(), 3)?)?;
-    fields.set_item("swap_values", PyArray1::from_iter(py, swaps.map(|swap| swap.value)))?;
-    fields.set_item("history", from_history(py, &best.history)?)?;
-    fields.set_item("passes", best.passes)?;
-    fields.set_item("converged", best.converged)?;
-    fields.set_item("restart_indices", table(designs.collect(), best.indices.len())?)?;
-    fields.set_item("restart_values", PyArray1::from_iter(py, runs.map(|run| run.value)))?;
-    fields.set_item("center", PyArray1::from_slice(py, &found.center))?;
-    fields.set_item("spread", PyArray1::from_slice(py, &found.spread))?;
-    Ok(fields)
+    let designs: Vec<usize> = found.restarts.iter().flat_map(|run| run.indices.clone()).collect();
+    let values: Vec<f64> = found.restarts.iter().map(|run| run.value).collect();
+    let best = found.restarts.swap_remove(0);
+    let moves = best.swaps.iter().flat_map(|swap| [swap.pass, swap.removed, swap.added]);
+    fields! {
+        py, best: indices, value, minimax, initial_indices, initial_value, history, passes, converged;
+        swaps = (moves.collect::<Vec<_>>(), 3),
+        swap_values = best.swaps.iter().map(|swap| swap.value).collect::<Vec<_>>(),
+        restart_indices = (designs, best.indices.len()),
+        restart_values = values,
+        center = found.center,
+        spread = found.spread,
+    }
 }
 
 #[pyfunction]
-fn wsp<'py>(
-    candidates: Array<'py>,
+fn wsp(
+    candidates: Array<'_>,
     min_distance: f64,
     n: Option<usize>,
     start: Option<usize>,
     progress: bool,
-) -> PyResult<(Indices<'py>, Indices<'py>, f64, usize)> {
+) -> PyResult<Fields<'_>> {
     let (py, candidates) = (candidates.py(), to_points("candidates", &candidates)?);
-    let mut plan = match n {
+    let plan = match n {
         Some(n) => Wsp::with_size(&candidates, n),
         None => Wsp::with_min_distance(&candidates, min_distance),
     };
-    if let Some(start) = start {
-        plan = plan.start(start);
-    }
-    let found = run(py, "Thinning", progress, || plan.run())?;
-    let (indices, left_out) = (from_indices(py, &found.indices), from_indices(py, &found.left_out));
-    Ok((indices, left_out, found.min_distance, found.start))
+    let found = run(py, "Thinning", progress, || start.into_iter().fold(plan, Wsp::start).run())?;
+    fields!(py, found: indices, left_out, min_distance, start)
 }
 
-fn to_greedy((name, power, delta): (String, Option<f64>, f64)) -> Result<Greedy> {
-    match name.as_str() {
-        "maximin" => Ok(Greedy::Maximin { power }),
-        "maxpro" => Ok(Greedy::MaxPro { delta }),
-        other => Err(Error::unknown("criterion", other, ["maximin", "maxpro"])),
-    }
-}
-
-type Chosen<'py> = (Indices<'py>, Indices<'py>, Option<f64>);
-
-fn from_selection(py: Python<'_>, found: select::Selection) -> Chosen<'_> {
-    (from_indices(py, &found.indices), from_indices(py, &found.left_out), found.value)
-}
+/// The name of a greedy criterion, its power and its delta.
+type Rule = (String, Option<f64>, f64);
 
 #[pyfunction]
 fn augment<'py>(
     design: Array<'py>,
     n_new: usize,
     candidates: Array,
-    criterion: (String, Option<f64>, f64),
+    rule: Rule,
     progress: bool,
-) -> PyResult<Chosen<'py>> {
+) -> PyResult<Fields<'py>> {
     let (py, design) = (design.py(), to_points("design", &design)?);
-    let (pool, criterion) = (to_points("candidates", &candidates)?, to_greedy(criterion)?);
+    let pool = to_points("candidates", &candidates)?;
+    let criterion = Greedy::named(&rule.0, rule.1, rule.2)?;
     let found = run(py, "Adding", progress, || select::augment(&design, n_new, &pool, criterion))?;
-    Ok(from_selection(py, found))
+    fields!(py, found: indices, left_out, value)
 }
 
 #[pyfunction]
-fn thin(
-    design: Array<'_>,
-    n_remove: usize,
-    criterion: (String, Option<f64>, f64),
-    progress: bool,
-) -> PyResult<Chosen<'_>> {
-    let (py, design, criterion) =
-        (design.py(), to_points("design", &design)?, to_greedy(criterion)?);
+fn thin(design: Array<'_>, n_remove: usize, rule: Rule, progress: bool) -> PyResult<Fields<'_>> {
+    let (py, design) = (design.py(), to_points("design", &design)?);
+    let criterion = Greedy::named(&rule.0, rule.1, rule.2)?;
     let found = run(py, "Thinning", progress, || select::thin(&design, n_remove, criterion))?;
-    Ok(from_selection(py, found))
+    fields!(py, found: indices, left_out, value)
 }
 
-/// Lets Python refuse an array of its own, such as default candidates, before it allocates.
 #[pyfunction]
-fn ensure_fits(job: &str, bytes: f64) -> PyResult<()> {
-    Ok(crate::memory::ensure_fits(job, bytes)?)
+fn default_candidates(py: Python<'_>, n: usize, d: usize, seed: u64) -> PyResult<Points> {
+    run(py, "Sampling", false, || select::default_candidates(n, d, seed))
 }
 
-pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("DEFAULT_P", CoverCriterion::DEFAULT_P)?;
-    module.add("DEFAULT_Q", CoverCriterion::DEFAULT_Q)?;
-    module.add("DEFAULT_NEIGHBORS", Cover::DEFAULT_NEIGHBORS)?;
-    module.add("DEFAULT_PASSES", Cover::DEFAULT_PASSES)?;
-    module.add_function(wrap_pyfunction!(cover, module)?)?;
-    module.add_function(wrap_pyfunction!(cover_criterion, module)?)?;
-    module.add_function(wrap_pyfunction!(wsp, module)?)?;
-    module.add_function(wrap_pyfunction!(augment, module)?)?;
-    module.add_function(wrap_pyfunction!(thin, module)?)?;
-    module.add_function(wrap_pyfunction!(ensure_fits, module)?)
+functions! {
+    cover, cover_criterion, wsp, augment, thin, default_candidates;
+    DEFAULT_P = CoverCriterion::DEFAULT_P,
+    DEFAULT_Q = CoverCriterion::DEFAULT_Q,
+    DEFAULT_NEIGHBORS = Cover::DEFAULT_NEIGHBORS,
+    DEFAULT_PASSES = Cover::DEFAULT_PASSES,
 }

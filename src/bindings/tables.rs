@@ -4,6 +4,8 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
+use super::convert::functions;
+
 /// Each column as one string, a stripped cell to a line. Every line must have `width` cells.
 #[pyfunction]
 fn transpose(lines: Vec<PyBackedStr>, delimiter: char, width: usize) -> Vec<String> {
@@ -41,8 +43,4 @@ fn spell_floats(values: PyReadonlyArray1<f64>) -> Vec<String> {
     values.as_array().iter().map(spell).collect()
 }
 
-pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(transpose, module)?)?;
-    module.add_function(wrap_pyfunction!(parse_floats, module)?)?;
-    module.add_function(wrap_pyfunction!(spell_floats, module)?)
-}
+functions!(transpose, parse_floats, spell_floats);

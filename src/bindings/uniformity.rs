@@ -1,12 +1,10 @@
 //! `_core.uniformity`
 
-use numpy::prelude::*;
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
 
 use super::call::run;
-use super::convert::{from_indices, to_points};
+use super::convert::{Array, Fields, fields, functions, to_points};
 use crate::Result;
 use crate::uniformity::{self, Rss, Test};
 
@@ -56,36 +54,25 @@ fn quantile(test: &str, n: usize, alpha: f64) -> PyResult<f64> {
 /// The fields of Python's `Scan` that the core computes.
 #[pyfunction]
 fn scan<'py>(
-    x: PyReadonlyArray2<'py, f64>,
+    x: Array<'py>,
     settings: Settings,
     threshold: Option<f64>,
     progress: bool,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<Fields<'py>> {
     let (py, points) = (x.py(), to_points("x", &x)?);
     let plan = threshold.into_iter().fold(settings.plan()?, Rss::threshold);
     let scan = run(py, "Scanning", progress, || plan.run(&points))?;
     let (subspaces, maxima): (Vec<_>, Vec<_>) = scan.global_statistic.into_iter().unzip();
-    let shape = [subspaces.len(), scan.worst_axes.len()];
-    let fields = PyDict::new(py);
-    fields.set_item("subspaces", from_indices(py, &subspaces.concat()).reshape(shape)?)?;
-    fields.set_item("worst_axes", PyTuple::new(py, scan.worst_axes)?)?;
-    fields.set_item("worst_statistic", scan.worst_statistic)?;
-    fields.set_item("threshold", scan.threshold)?;
-    for (name, values) in [
-        ("maxima", maxima),
-        ("worst_direction", scan.worst_direction),
-        ("statistic", scan.statistic),
-        ("theta", scan.theta),
-        ("phi", scan.phi),
-    ] {
-        fields.set_item(name, PyArray1::from_vec(py, values))?;
+    let subspaces = (subspaces.concat(), scan.worst_axes.len());
+    fields! {
+        py, scan: worst_axes, worst_statistic, worst_direction, threshold, statistic, theta, phi;
+        subspaces = subspaces, maxima = maxima,
     }
-    Ok(fields)
 }
 
 #[pyfunction]
 fn p_value(
-    x: PyReadonlyArray2<f64>,
+    x: Array,
     settings: Settings,
     simulations: usize,
     seed: u64,
@@ -95,10 +82,4 @@ fn p_value(
     run(x.py(), "Simulating", progress, || plan.p_value(&points, simulations, seed))
 }
 
-pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(test_name, module)?)?;
-    module.add_function(wrap_pyfunction!(statistic, module)?)?;
-    module.add_function(wrap_pyfunction!(quantile, module)?)?;
-    module.add_function(wrap_pyfunction!(scan, module)?)?;
-    module.add_function(wrap_pyfunction!(p_value, module)?)
-}
+functions!(test_name, statistic, quantile, scan, p_value);

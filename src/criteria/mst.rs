@@ -11,6 +11,7 @@ use crate::simd::{Aligned, Isa, Vector, dispatch};
 
 /// The shortest tree that joins all points. Long edges of even length mark a good design.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SpanningTree {
     /// The `n - 1` pairs of rows, each with its lower row first, from the shortest edge up.

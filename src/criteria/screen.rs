@@ -29,6 +29,27 @@ pub fn screen(designs: &[Points], measures: &[Measure]) -> Result<Vec<Vec<f64>>>
     screen_each(0..designs.len(), size, measures, |index| Ok(&designs[index]))
 }
 
+/// As [`screen_each`], after mapping `bounds` to the unit cube. Without them, a design that leaves
+/// the cube is mapped by its own ranges if `rescale` is set; the flag says whether any was.
+#[cfg(feature = "python")]
+pub(crate) fn screen_rescaled(
+    indices: std::ops::Range<usize>,
+    measures: &[Measure],
+    bounds: Option<&(Vec<f64>, Vec<f64>)>,
+    rescale: bool,
+    design: impl Fn(usize) -> Result<Points> + Sync,
+) -> Result<(Vec<Vec<f64>>, bool)> {
+    let rescaled = std::sync::OnceLock::new();
+    let in_unit_cube = |index| match (design(index)?, bounds) {
+        (points, Some((lower, upper))) => points.to_unit_cube(lower, upper),
+        (points, None) if !rescale || points.in_unit_cube() => Ok(points),
+        (points, None) => points.rescaled().inspect(|_| *rescaled.get_or_init(|| ())),
+    };
+    let first = indices.clone().next().and_then(|index| design(index).ok());
+    let size = first.map_or([1, 1], |first| [first.n(), first.d()]);
+    Ok((screen_each(indices, size, measures, in_unit_cube)?, rescaled.get().is_some()))
+}
+
 /// As [`screen`], for designs of about the given `n` and `d` that are fetched one at a time.
 pub(crate) fn screen_each<P: Borrow<Points>>(
     indices: std::ops::Range<usize>,

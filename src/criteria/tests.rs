@@ -14,7 +14,7 @@ pub(crate) fn seeded(cases: u32) -> Config {
 }
 
 pub(crate) fn uniform(n: usize, d: usize, seed: u64) -> Points {
-    crate::generate::uniform_points(n, d, &mut Rng::new(seed)).unwrap()
+    Points::uniform(n, d, &mut Rng::new(seed)).unwrap()
 }
 
 #[track_caller]

@@ -10,6 +10,7 @@ use crate::error::{Result, ensure, ensure_at_least};
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{seed_or_fresh, task_seed};
+use crate::setters::setters;
 
 /// The designs that are scored before the worse ones are forgotten.
 const BATCH: usize = 1 << 16;
@@ -60,6 +61,7 @@ pub struct BestOf<G> {
 
 /// One of the designs that [`BestOf`] kept.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Draw {
     /// The design.
@@ -78,43 +80,29 @@ impl<G: Generator> BestOf<G> {
         Self { generator, count, criterion: Measure::MaxPro, keep: 1, seed: None }
     }
 
-    /// What to judge by.
-    pub fn criterion(mut self, criterion: impl Into<Measure>) -> Self {
-        self.criterion = criterion.into();
-        self
-    }
-
-    /// How many designs to keep.
-    pub fn keep(mut self, keep: usize) -> Self {
-        self.keep = keep;
-        self
-    }
-
-    /// Fixes the designs, on any number of threads. Without a seed, each run draws a fresh one.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = Some(seed);
-        self
+    setters! {
+        /// What to judge by.
+        criterion(criterion: impl Into<Measure>) => criterion = criterion.into();
+        /// How many designs to keep.
+        keep(keep: usize);
+        /// Fixes the designs, on any number of threads. Without a seed, each run draws a fresh one.
+        seed(seed: u64) => seed = Some(seed);
     }
 
     /// The designs that were kept, best first; of equals, the one drawn first.
     pub fn run(&self) -> Result<Vec<Draw>> {
         let seed = seed_or_fresh(self.seed);
         // Drawing the winners again costs less than holding every contender.
-        let redraw = |(index, value)| {
+        let redraw = |(draw_seed, value)| {
             checkpoint()?;
-            let draw_seed = task_seed(seed, index as u64);
-            Ok(Draw {
-                points: unreported(|| self.generator.draw(draw_seed))?,
-                value,
-                draw_seed,
-                seed,
-            })
+            let points = unreported(|| self.generator.draw(draw_seed))?;
+            Ok(Draw { points, value, draw_seed, seed })
         };
         self.rank(seed, 0..self.count)?.into_iter().map(redraw).collect()
     }
 
-    /// The best of these draws, as indices and values.
-    pub(crate) fn rank(&self, seed: u64, draws: Range<usize>) -> Result<Vec<(usize, f64)>> {
+    /// The best of these draws, as seeds and values.
+    pub(crate) fn rank(&self, seed: u64, draws: Range<usize>) -> Result<Vec<(u64, f64)>> {
         ensure_at_least("count", self.count, 1)?;
         let rule = format_args!("be from 1 to count = {}", self.count);
         ensure((1..=self.count).contains(&self.keep), "keep", rule, self.keep)?;
@@ -141,6 +129,6 @@ impl<G: Generator> BestOf<G> {
             best.sort_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1)));
             best.truncate(self.keep);
         }
-        Ok(best)
+        Ok(best.into_iter().map(|(index, value)| (task_seed(seed, index as u64), value)).collect())
     }
 }

@@ -4,6 +4,7 @@ use crate::control::checkpoint;
 use crate::error::Result;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
+use crate::setters::setters;
 
 /// A random Latin hypercube: each of the `n` equal strata of each column holds one point.
 ///
@@ -27,6 +28,7 @@ pub struct Lhs {
 
 /// Random points and the seed that gives them again.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Sample {
     /// The design.
@@ -41,16 +43,11 @@ impl Lhs {
         Self { n, d, centered: false, seed: None }
     }
 
-    /// Puts points at the centres of their cells, not anywhere in them.
-    pub fn centered(mut self, centered: bool) -> Self {
-        self.centered = centered;
-        self
-    }
-
-    /// Fixes the design. Without a seed, each run draws a fresh one.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = Some(seed);
-        self
+    setters! {
+        /// Puts points at the centres of their cells, not anywhere in them.
+        centered(centered: bool);
+        /// Fixes the design. Without a seed, each run draws a fresh one.
+        seed(seed: u64) => seed = Some(seed);
     }
 
     /// Draws the design.

@@ -6,8 +6,8 @@ mod dmax;
 mod factorial;
 mod faure;
 pub(crate) mod lhs;
+mod sobol;
 mod strauss;
-mod uniform;
 
 pub use best_of::{BestOf, Draw, Generator};
 pub use clustering::{ClusterDesign, Clustering};
@@ -15,5 +15,5 @@ pub use dmax::{Dmax, DmaxDesign};
 pub use factorial::factorial;
 pub use faure::Faure;
 pub use lhs::{Lhs, Sample};
+pub use sobol::sobol;
 pub use strauss::{Strauss, StraussDesign};
-pub(crate) use uniform::uniform_points;

@@ -1,4 +1,4 @@
-//! Which centre is nearest to each candidate, and the error that this tree.
+//! Which centre is nearest to each candidate, and the error that this leaves.
 
 use std::ops::Range;
 

@@ -175,13 +175,14 @@ impl<K: Kernel> Meeting<'_, K> {
     #[inline(always)]
     fn of<V: Vector<Scalar = f64>, const PARTS: usize>(&self, lane: usize) -> [V; PARTS] {
         let (mut pairs, last) = ([V::splat(K::EMPTY); PARTS], features::<K>() - 1);
-        let columns = self.own.chunks_exact(last + 1).zip(self.others.chunks_exact(last + 1));
-        for (k, (own, other)) in (0..self.d).zip(columns) {
+        for k in 0..self.d {
+            let lines = k * (last + 1)..(k + 1) * (last + 1);
+            let (own, other) = (&self.own[lines.clone()], &self.others[lines]);
             let side = usize::from(K::READS == Reads::Larger && self.sides[k][lane % TILE]);
             let own = [V::splat(own[side][lane % TILE]), V::splat(own[last][lane % TILE])];
-            for (part, pair) in pairs.iter_mut().enumerate() {
+            for part in 0..PARTS {
                 let other = [V::load(&other[side][8 * part..]), V::load(&other[last][8 * part..])];
-                *pair = K::fold(*pair, own, other);
+                pairs[part] = K::fold(pairs[part], own, other);
             }
         }
         pairs
@@ -196,9 +197,9 @@ fn first_lanes<V: Vector<Scalar = f64>, const PARTS: usize>(
     neutral: f64,
 ) -> [V; PARTS] {
     let limit = V::splat(f64::from(count as u8));
-    for (part, vector) in parts.iter_mut().enumerate() {
+    for part in 0..PARTS {
         let lanes = V::lane_numbers() + V::splat(8.0 * part as f64);
-        *vector = lanes.if_less(limit, *vector, V::splat(neutral));
+        parts[part] = lanes.if_less(limit, parts[part], V::splat(neutral));
     }
     parts
 }

@@ -7,6 +7,7 @@ use super::crowding::{Crowd, Sums, log_add};
 use crate::control::{checkpoint, portion, report, unreported};
 use crate::criteria::{maxpro, mindist};
 use crate::error::{Result, ensure, ensure_not_negative, ensure_positive};
+use crate::generate::sobol;
 use crate::geometry::{first_copies, safe_scale, too_few_candidates};
 use crate::points::Points;
 use crate::simd::dispatch;
@@ -35,6 +36,16 @@ impl Default for Greedy {
 }
 
 impl Greedy {
+    /// The criterion of this name, with whichever of `power` and `delta` it has.
+    #[cfg(feature = "python")]
+    pub(crate) fn named(name: &str, power: Option<f64>, delta: f64) -> Result<Self> {
+        match name {
+            "maximin" => Ok(Self::Maximin { power }),
+            "maxpro" => Ok(Self::MaxPro { delta }),
+            _ => Err(crate::Error::unknown("criterion", name, ["maximin", "maxpro"])),
+        }
+    }
+
     fn validate(self) -> Result<()> {
         match self {
             Self::Maximin { power } => power.map_or(Ok(()), |x| ensure_positive("power", x)),
@@ -53,6 +64,7 @@ impl Greedy {
 
 /// What [`augment`] or [`thin`] chose.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Selection {
     /// The whole design.
@@ -63,6 +75,12 @@ pub struct Selection {
     pub left_out: Vec<usize>,
     /// The minimum distance or the MaxPro criterion. One point alone has none.
     pub value: Option<f64>,
+}
+
+/// Candidates in the unit cube from which to [`augment`] a design to `n` points in all: at least
+/// 100 [`sobol`] points for each.
+pub fn default_candidates(n: usize, d: usize, seed: u64) -> Result<Points> {
+    sobol(n.saturating_mul(100).max(4096), d, seed)
 }
 
 /// Appends `n_new` candidates to a design, each time the one that it crowds least.

@@ -10,5 +10,5 @@ mod greedy;
 mod wsp;
 
 pub use cover::{Cover, CoverCriterion, CoverDesign, CoverRun, CoverSwap, Metric, Rows, Scale};
-pub use greedy::{Greedy, Selection, augment, thin};
+pub use greedy::{Greedy, Selection, augment, default_candidates, thin};
 pub use wsp::{Wsp, WspDesign};

@@ -45,6 +45,7 @@ enum Goal {
 
 /// The candidates that [`Wsp`] kept.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct WspDesign {
     /// The design.

@@ -1,4 +1,4 @@
-//! Run-time dispatch to AVX-512, AVX2 or portable code; the only module with `unsafe`.
+//! Run-time dispatch to AVX-512, AVX2 or portable code; the only `unsafe` outside the bindings.
 //!
 //! A kernel is an `#[inline(always)]` function, generic over [`Isa`], that is entered through
 //! [`dispatch!`]. All that it calls with vectors must be `#[inline(always)]` too, closures

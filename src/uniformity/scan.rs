@@ -7,10 +7,10 @@ use super::sweep::{Scratch, Sweep};
 use super::{Test, Transform, uniformity_quantile};
 use crate::control::{portion, report};
 use crate::error::{Error, Result, ensure, ensure_at_least, ensure_positive};
-use crate::generate::uniform_points;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::Rng;
+use crate::setters::setters;
 use crate::threads;
 
 /// The level of the default threshold.
@@ -51,6 +51,7 @@ enum Angles {
 
 /// What a scan found. Of equal statistics, the first is called the worst.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Scan {
     /// Each pair or triplet of axes, in order, with its greatest statistic.
@@ -88,28 +89,16 @@ impl Rss {
         Self { dimensions, test, transform: None, threshold: None, angles }
     }
 
-    /// The test of each projection, Greenwood's by default.
-    pub fn test(mut self, test: Test) -> Self {
-        self.test = test;
-        self
-    }
-
-    /// Transforms each projection before it is tested.
-    pub fn transform(mut self, transform: Transform) -> Self {
-        self.transform = Some(transform);
-        self
-    }
-
-    /// A threshold to report in place of the 5% critical value.
-    pub fn threshold(mut self, threshold: f64) -> Self {
-        self.threshold = Some(threshold);
-        self
-    }
-
-    /// Cuts the half turn of `theta` from 0, and that of `phi` from `-pi / 2`, into so many steps.
-    pub fn angles(mut self, count: usize) -> Self {
-        self.angles = Angles::Even(count);
-        self
+    setters! {
+        /// The test of each projection, Greenwood's by default.
+        test(test: Test);
+        /// Transforms each projection before it is tested.
+        transform(transform: Transform) => transform = Some(transform);
+        /// A threshold to report in place of the 5% critical value.
+        threshold(threshold: f64) => threshold = Some(threshold);
+        /// Cuts the half turn of `theta` from 0, and that of `phi` from `-pi / 2`, into so many
+        /// steps.
+        angles(count: usize) => angles = Angles::Even(count);
     }
 
     /// Scans `(cos theta cos phi, sin theta cos phi, sin phi)` for every `theta` and `phi`, in
@@ -172,7 +161,7 @@ impl Rss {
                 let mut scratch = Scratch::new(points.n());
                 (task..simulations).step_by(tasks).try_fold(0, |count, simulation| {
                     let mut rng = Rng::for_task(seed, simulation as u64);
-                    let sample = uniform_points(points.n(), points.d(), &mut rng)?;
+                    let sample = Points::uniform(points.n(), points.d(), &mut rng)?;
                     Ok(count + usize::from(job.reaches(&sample, observed, &mut scratch)?))
                 })
             })

@@ -1,6 +1,5 @@
 use super::sort::{LANES, Row, sort_lanes};
 use super::*;
-use crate::generate::uniform_points;
 use crate::points::Points;
 use crate::rng::Rng;
 use crate::simd::{Isa, dispatch, same_at_every_level};
@@ -42,7 +41,7 @@ fn naive_distribution(point: &[f64], direction: &[f64]) -> f64 {
 fn scans_agree_with_the_definition_at_every_level() {
     let mut rng = Rng::new(2);
     for n in [1, 2, 7, 8, 9, 16, 41] {
-        let points = uniform_points(n, 4, &mut rng).unwrap();
+        let points = Points::uniform(n, 4, &mut rng).unwrap();
         for (&test, transform) in Test::ALL.iter().flat_map(|t| [(t, None), (t, Some(()))]) {
             for plan in [Rss::pairs().angles(18), Rss::triplets().angles(6)] {
                 let transform = transform.map(|()| Transform::Spacings);
@@ -75,7 +74,7 @@ fn scans_agree_with_the_definition_at_every_level() {
 
 #[test]
 fn directions_next_to_an_axis_keep_their_digits() {
-    let points = uniform_points(30, 3, &mut Rng::new(3)).unwrap();
+    let points = Points::uniform(30, 3, &mut Rng::new(3)).unwrap();
     let tiny = [0.0, 1e-300, 1e-17, 1e-14, 1e-12];
     let scan = Rss::triplets().at_angles(&tiny, &tiny).run(&points).unwrap();
     let margin: Vec<f64> = points.column(0).collect();
@@ -85,7 +84,7 @@ fn directions_next_to_an_axis_keep_their_digits() {
 
 #[test]
 fn threads_do_not_change_a_scan_or_its_p_value() {
-    let points = uniform_points(200, 4, &mut Rng::new(4)).unwrap();
+    let points = Points::uniform(200, 4, &mut Rng::new(4)).unwrap();
     let results = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| {

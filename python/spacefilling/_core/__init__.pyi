@@ -5,6 +5,7 @@ from . import gradient as gradient
 from . import models as models
 from . import optimize as optimize
 from . import region as region
+from . import screening as screening
 from . import select as select
 from . import tables as tables
 from . import uniformity as uniformity

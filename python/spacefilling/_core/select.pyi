@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from spacefilling._common.checks import FloatArray, IndexArray
+from spacefilling._common.checks import FloatArray
 
 DEFAULT_P: float
 DEFAULT_Q: float
@@ -12,7 +12,6 @@ _Rows: TypeAlias = FloatArray | list[int]
 _Metric: TypeAlias = str | FloatArray | Callable[[FloatArray, FloatArray], FloatArray]
 _Coverage: TypeAlias = tuple[float, float, _Metric, str | tuple[list[float], list[float]]]
 _Greedy: TypeAlias = tuple[str, float | None, float]
-_Chosen: TypeAlias = tuple[IndexArray, IndexArray, float | None]
 
 def cover(
     candidates: FloatArray,
@@ -31,9 +30,9 @@ def cover_criterion(
 ) -> float: ...
 def wsp(
     candidates: FloatArray, min_distance: float, n: int | None, start: int | None, progress: bool
-) -> tuple[IndexArray, IndexArray, float, int]: ...
+) -> dict[str, Any]: ...
 def augment(
-    design: FloatArray, n_new: int, candidates: FloatArray, criterion: _Greedy, progress: bool
-) -> _Chosen: ...
-def thin(design: FloatArray, n_remove: int, criterion: _Greedy, progress: bool) -> _Chosen: ...
-def ensure_fits(job: str, bytes: float) -> None: ...
+    design: FloatArray, n_new: int, candidates: FloatArray, rule: _Greedy, progress: bool
+) -> dict[str, Any]: ...
+def thin(design: FloatArray, n_remove: int, rule: _Greedy, progress: bool) -> dict[str, Any]: ...
+def default_candidates(n: int, d: int, seed: int) -> FloatArray: ...

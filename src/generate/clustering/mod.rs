@@ -16,6 +16,7 @@ use crate::history::{History, Step};
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
+use crate::setters::setters;
 use crate::simd::Vector;
 use crate::threads;
 
@@ -49,6 +50,7 @@ pub struct Clustering<'a> {
 
 /// What [`Clustering`] found.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ClusterDesign {
     /// The centres.
@@ -90,6 +92,12 @@ impl<'a> Clustering<'a> {
     /// The default of [`Clustering::center_tolerance`].
     pub const DEFAULT_CENTER_TOLERANCE: f64 = 1e-4;
 
+    /// Candidates that stand for the whole unit cube: at least 256 [`sobol`](super::sobol()) points
+    /// for each of `n` centres. Their scramble is fixed, so that errors can be compared.
+    pub fn default_candidates(n: usize, d: usize) -> Result<Points> {
+        super::sobol(n.saturating_mul(256).max(65_536), d, 0)
+    }
+
     /// `n` centres for these candidates.
     pub fn new(candidates: &'a Points, n: usize) -> Self {
         Self {
@@ -108,52 +116,23 @@ impl<'a> Clustering<'a> {
         }
     }
 
-    /// The power of the distance: 1 for k-medians, 2 for k-means, and large for nearly minimax.
-    pub fn power(mut self, power: f64) -> Self {
-        self.centre.power = power;
-        self
-    }
-
-    /// The centres that the first search starts from. The rest draw theirs by k-means++.
-    pub fn start(mut self, start: &'a Points) -> Self {
-        self.start = Some(start);
-        self
-    }
-
-    /// How many searches to make in all, each from its own start.
-    pub fn restarts(mut self, restarts: usize) -> Self {
-        self.restarts = restarts;
-        self
-    }
-
-    /// The most times that candidates are reassigned in one search.
-    pub fn iterations(mut self, iterations: usize) -> Self {
-        self.iterations = iterations;
-        self
-    }
-
-    /// A search ends when an iteration lowers the error by no more than this share.
-    pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.tolerance = tolerance;
-        self
-    }
-
-    /// The most steps towards the centre of one cluster in one iteration.
-    pub fn center_iterations(mut self, iterations: usize) -> Self {
-        self.centre.iterations = iterations;
-        self
-    }
-
-    /// Those steps end when one changes the cluster's error by no more than this share.
-    pub fn center_tolerance(mut self, tolerance: f64) -> Self {
-        self.centre.tolerance = tolerance;
-        self
-    }
-
-    /// Fixes the design. Without a seed, each run draws a fresh one.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = Some(seed);
-        self
+    setters! {
+        /// The power of the distance: 1 for k-medians, 2 for k-means, and large for nearly minimax.
+        power(power: f64) => centre.power = power;
+        /// The centres that the first search starts from. The rest draw theirs by k-means++.
+        start(start: &'a Points) => start = Some(start);
+        /// How many searches to make in all, each from its own start.
+        restarts(restarts: usize);
+        /// The most times that candidates are reassigned in one search.
+        iterations(iterations: usize);
+        /// A search ends when an iteration lowers the error by no more than this share.
+        tolerance(tolerance: f64);
+        /// The most steps towards the centre of one cluster in one iteration.
+        center_iterations(iterations: usize) => centre.iterations = iterations;
+        /// Those steps end when one changes the cluster's error by no more than this share.
+        center_tolerance(tolerance: f64) => centre.tolerance = tolerance;
+        /// Fixes the design. Without a seed, each run draws a fresh one.
+        seed(seed: u64) => seed = Some(seed);
     }
 
     /// Searches.

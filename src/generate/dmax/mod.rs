@@ -4,7 +4,6 @@
 mod tests;
 
 use super::strauss::radius;
-use super::uniform_points;
 use crate::control::{portion, report, unreported};
 use crate::error::{Error, Result, ensure_positive};
 use crate::geometry::{Columns, SquaredDistance, TILE, each, padded, store_tile};
@@ -13,6 +12,7 @@ use crate::inverse::Inverse;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
+use crate::setters::setters;
 use crate::simd::{Isa, Vector, dispatch};
 
 /// A smaller factor on the determinant may be no more than rounding.
@@ -46,6 +46,7 @@ pub struct Dmax {
 
 /// A maximum entropy design, and how it was found.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct DmaxDesign {
     /// The design.
@@ -54,6 +55,8 @@ pub struct DmaxDesign {
     pub initial: Points,
     /// The range that was given or chosen.
     pub correlation_range: f64,
+    /// The number of candidates that was given or chosen.
+    pub iterations: usize,
     /// The natural logarithm of the determinant, computed afresh from `points`.
     pub value: f64,
     /// The same for `initial`.
@@ -67,25 +70,22 @@ pub struct DmaxDesign {
 impl Dmax {
     /// `n` runs of `d` factors.
     pub fn new(n: usize, d: usize) -> Self {
-        Self { n, d, correlation_range: None, iterations: 1000, seed: None }
+        Self {
+            n,
+            d,
+            correlation_range: None,
+            iterations: n.saturating_mul(20).max(1000),
+            seed: None,
+        }
     }
 
-    /// The distance beyond which points are uncorrelated. By default, one that suits the size.
-    pub fn correlation_range(mut self, range: f64) -> Self {
-        self.correlation_range = Some(range);
-        self
-    }
-
-    /// The number of candidates to try, 1000 by default.
-    pub fn iterations(mut self, iterations: usize) -> Self {
-        self.iterations = iterations;
-        self
-    }
-
-    /// Fixes the design. Without a seed, each run draws a fresh one.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = Some(seed);
-        self
+    setters! {
+        /// The distance beyond which points are uncorrelated. By default, one that suits the size.
+        correlation_range(range: f64) => correlation_range = Some(range);
+        /// The number of candidates to try, by default 20 for each run and at least 1000.
+        iterations(iterations: usize);
+        /// Fixes the design. Without a seed, each run draws a fresh one.
+        seed(seed: u64) => seed = Some(seed);
     }
 
     /// Runs the search.
@@ -101,7 +101,7 @@ impl Dmax {
         // Every place is as good for one point, and the centre is the one that users expect.
         let (initial, iterations) = match n {
             1 => (Points::trusted(vec![0.5; d], d), 0),
-            _ => (uniform_points(n, d, &mut rng)?, self.iterations),
+            _ => (Points::uniform(n, d, &mut rng)?, self.iterations),
         };
 
         // In passes over the matrix, each factorisation or inversion costs about n / 4.
@@ -117,6 +117,7 @@ impl Dmax {
             points: search.points,
             initial,
             correlation_range: range,
+            iterations: self.iterations,
             value,
             initial_value,
             history,

@@ -42,11 +42,11 @@ fn updates_agree_with_the_definition_around_each_block_edge() {
 #[test]
 fn the_best_exchange_is_that_of_a_full_search() {
     let mut rng = Rng::new(1);
-    let points = uniform_points(13, 3, &mut rng).unwrap();
+    let points = Points::uniform(13, 3, &mut rng).unwrap();
     let mut search = Search::new(points.clone(), 0.8);
     let before = search.factor().unwrap();
     search.inverse.invert().unwrap();
-    for candidate in uniform_points(20, 3, &mut rng).unwrap().rows() {
+    for candidate in Points::uniform(20, 3, &mut rng).unwrap().rows() {
         let (row, gain) = search.best_exchange(candidate);
         let after = |row: usize| {
             let mut changed = points.clone();

@@ -3,9 +3,11 @@
 //! Each cell of a grid lists every point within the radius of it, its own or not. A search,
 //! which is frequent, then reads one list; a move, which is rare, edits several. Where a grid
 //! would not pay, there is one cell.
+#![allow(clippy::needless_range_loop, reason = "see `geometry::lanes`")]
 
 use std::ops::ControlFlow;
 
+use crate::geometry::least_of;
 use crate::simd::Vector;
 
 const LANES: usize = 16;
@@ -36,6 +38,8 @@ pub(super) struct Cells {
     radius: f64,
     /// The squared radius, widened by all that single precision could lose.
     limit: f32,
+    /// A distance in single precision is at most `[0] * distance + [1]` radii in truth.
+    in_radii: [f32; 2],
 }
 
 impl Cells {
@@ -44,8 +48,10 @@ impl Cells {
         let (axes, side) = Self::layout(n, d, radius);
         let cells = vec![Cell::default(); side.pow(axes as u32)];
         let (diagonal, epsilon) = ((d as f64).sqrt(), f64::from(f32::EPSILON));
-        let reach = (radius.min(diagonal) + diagonal * epsilon) * (1.0 + (d + 4) as f64 * epsilon);
-        Self { cells, d, axes, side, radius, limit: (reach * reach) as f32 }
+        let (slack, stretch) = (diagonal * epsilon, 1.0 + (d + 8) as f64 * epsilon);
+        let reach = (radius.min(diagonal) + slack) * stretch;
+        let in_radii = [(stretch / radius) as f32, (slack * stretch / radius + epsilon) as f32];
+        Self { cells, d, axes, side, radius, limit: (reach * reach) as f32, in_radii }
     }
 
     /// A bound on the memory of full cells, with the slack of their vectors.
@@ -121,6 +127,25 @@ impl Cells {
         self.insert(row, to);
     }
 
+    #[inline(always)]
+    fn cell_at(&self, position: &[f64]) -> &Cell {
+        let mut index = 0;
+        for k in 0..self.axes {
+            index = index * self.side + self.slot(position[k]);
+        }
+        &self.cells[index]
+    }
+
+    /// For each lane, at least the distance in radii from `position` to its nearest point.
+    #[inline(always)]
+    pub fn nearest_of_lanes<V: Vector<Scalar = f32>>(&self, position: &[f64]) -> V {
+        let (cell, mut least) = (self.cell_at(position), V::splat(f32::INFINITY));
+        for batch in 0..cell.rows.len().div_ceil(BATCH * LANES) {
+            least = least.min(least_of(cell.squares::<V>(batch, position)));
+        }
+        least.sqrt().mul_add(V::splat(self.in_radii[0]), V::splat(self.in_radii[1]))
+    }
+
     /// Visits the row of each point within the radius of `position`, and perhaps a few more.
     #[inline(always)]
     pub fn near<V: Vector<Scalar = f32>>(
@@ -128,21 +153,15 @@ impl Cells {
         position: &[f64],
         mut visit: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let mut index = 0;
-        for &x in &position[..self.axes] {
-            index = index * self.side + self.slot(x);
-        }
-        let cell = &self.cells[index];
-        for (batch, rows) in cell.rows.chunks(BATCH * LANES).enumerate() {
-            let blocks = &cell.coordinates[batch * BATCH * position.len()..];
-            let mut found = match rows.len().div_ceil(LANES) {
-                1 => within::<V, 1>(blocks, position, self.limit),
-                2 => within::<V, 2>(blocks, position, self.limit),
-                3 => within::<V, 3>(blocks, position, self.limit),
-                _ => within::<V, BATCH>(blocks, position, self.limit),
-            };
+        let cell = self.cell_at(position);
+        for batch in 0..cell.rows.len().div_ceil(BATCH * LANES) {
+            let (squares, mut found) = (cell.squares::<V>(batch, position), 0);
+            for block in 0..BATCH {
+                found |=
+                    u64::from(squares[block].less_bits(V::splat(self.limit))) << (block * LANES);
+            }
             while found != 0 {
-                visit(rows[found.trailing_zeros() as usize])?;
+                visit(cell.rows[batch * BATCH * LANES + found.trailing_zeros() as usize])?;
                 found &= found - 1;
             }
         }
@@ -150,25 +169,35 @@ impl Cells {
     }
 }
 
-/// A bit for each point of the first `N` blocks whose squared distance is under `limit`.
-#[inline(always)]
-fn within<V: Vector<Scalar = f32>, const N: usize>(
-    blocks: &[Lanes],
-    position: &[f64],
-    limit: f32,
-) -> u64 {
-    let d = position.len();
-    let blocks = &blocks[..N * d];
-    let mut squares = [V::splat(0.0); N];
-    for (k, &x) in position.iter().enumerate() {
-        for (block, square) in squares.iter_mut().enumerate() {
-            let difference = V::load(&blocks[block * d + k].0) - V::splat(x as f32);
-            *square = difference.mul_add(difference, *square);
+impl Cell {
+    /// The squared distances from `position` to a batch of blocks; infinite beyond the last point.
+    #[inline(always)]
+    fn squares<V: Vector<Scalar = f32>>(&self, batch: usize, position: &[f64]) -> [V; BATCH] {
+        let blocks = &self.coordinates[batch * BATCH * position.len()..];
+        match self.rows.len().div_ceil(LANES) - batch * BATCH {
+            1 => squares::<V, 1>(blocks, position),
+            2 => squares::<V, 2>(blocks, position),
+            3 => squares::<V, 3>(blocks, position),
+            _ => squares::<V, BATCH>(blocks, position),
         }
     }
-    let mut bits = 0;
-    for (block, square) in squares.iter().enumerate() {
-        bits |= u64::from(square.less_bits(V::splat(limit))) << (block * LANES);
+}
+
+#[inline(always)]
+fn squares<V: Vector<Scalar = f32>, const N: usize>(
+    blocks: &[Lanes],
+    position: &[f64],
+) -> [V; BATCH] {
+    let (d, mut squares) = (position.len(), [V::splat(f32::INFINITY); BATCH]);
+    let mut columns = [blocks; N];
+    for block in 0..N {
+        (columns[block], squares[block]) = (&blocks[block * d..][..d], V::splat(0.0));
     }
-    bits
+    for k in 0..d {
+        for block in 0..N {
+            let difference = V::load(&columns[block][k].0) - V::splat(position[k] as f32);
+            squares[block] = difference.mul_add(difference, squares[block]);
+        }
+    }
+    squares
 }

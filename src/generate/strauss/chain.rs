@@ -1,7 +1,4 @@
 //! The Metropolis-Hastings chain, with each point's energy kept up to date.
-//!
-//! A move must pass Metropolis' test for each potential in turn. That leaves the same law
-//! invariant as one test on their sum, and most moves fail before the margins are looked at.
 
 use std::f64::consts::LN_2;
 use std::ops::{ControlFlow, Range};
@@ -11,6 +8,11 @@ use crate::geometry::squared_distance;
 use crate::points::Points;
 use crate::rng::Rng;
 use crate::simd::{Isa, Power, Vector, log2};
+
+/// With margins, one proposal in so many moves along one axis only, since few positions are free on
+/// all. At 20 x 2, one in three frees nine axes in ten of close values where plain Metropolis frees
+/// three in four, and leaves the distances in the plane as DiceDesign's chain does.
+pub(super) const ONE_AXIS_EVERY: usize = 3;
 
 /// The energy of a pair of points that are closer than `radius` along `axes`.
 pub(super) struct Potential {
@@ -79,6 +81,7 @@ impl Chain {
         let term = |potential: Potential| Term {
             cells: Cells::new(n, potential.axes.len(), potential.radius),
             energies: vec![0.0; n],
+            pairs: Vec::new(),
             potential,
         };
         let terms = potentials.into_iter().map(term).collect();
@@ -90,7 +93,8 @@ impl Chain {
         for row in rows {
             let point = self.points.row(row);
             for term in &mut self.terms {
-                term.share::<I::F32>(&self.points, row, point, 1.0);
+                term.meet::<I::F32>(&self.points, row, point, f64::INFINITY);
+                term.share(row, 1.0);
                 term.cells.insert(row, &point[term.potential.axes.clone()]);
             }
         }
@@ -106,19 +110,34 @@ impl Chain {
             for x in &mut self.proposal {
                 *x = rng.uniform();
             }
+            if self.terms.len() > 1 && rng.below(ONE_AXIS_EVERY) == 0 {
+                let axis = rng.below(d);
+                let x = self.proposal[axis];
+                self.proposal.copy_from_slice(self.points.row(row));
+                self.proposal[axis] = x;
+            }
+            // Drawn first, so that the search for neighbours can stop once it is spent.
+            let mut limit = self.allowances.next::<I::F64>(rng);
             for term in &self.terms {
-                // Drawn first, so that the search for neighbours can stop once it is spent.
-                let limit = term.energies[row] + self.allowances.next::<I::F64>(rng);
-                if term.exceeds::<I::F32>(&self.points, row, &self.proposal, limit) {
+                limit += term.energies[row];
+            }
+            if self.terms[0].surely_exceeds::<I::F32>(self.points.row(row), &self.proposal, limit) {
+                continue;
+            }
+            for term in &mut self.terms {
+                limit -= term.meet::<I::F32>(&self.points, row, &self.proposal, limit);
+                if limit < 0.0 {
                     continue 'proposals;
                 }
             }
             let point = self.points.row(row);
             for term in &mut self.terms {
-                if term.energies[row] != 0.0 {
-                    term.share::<I::F32>(&self.points, row, point, -1.0);
+                let had_pairs = term.energies[row] != 0.0;
+                term.share(row, 1.0);
+                if had_pairs {
+                    term.meet::<I::F32>(&self.points, row, point, f64::INFINITY);
+                    term.share(row, -1.0);
                 }
-                term.share::<I::F32>(&self.points, row, &self.proposal, 1.0);
                 let axes = &term.potential.axes;
                 term.cells.relocate(row, &point[axes.clone()], &self.proposal[axes.clone()]);
             }
@@ -142,52 +161,66 @@ struct Term {
     cells: Cells,
     /// For each point, the sum over the pairs that it is in.
     energies: Vec<f64>,
+    /// The other point and the energy of each pair that [`Term::meet`] found last.
+    pairs: Vec<(usize, f64)>,
 }
 
 impl Term {
-    /// Whether point `row` would have more energy than `limit` at `position`.
+    /// Whether a cheap bound shows that `point` would have more energy than `limit` at `position`.
+    ///
+    /// It settles most moves without a branch for each neighbour, which was most of their cost.
     #[inline(always)]
-    fn exceeds<V: Vector<Scalar = f32>>(
+    fn surely_exceeds<V: Vector<Scalar = f32>>(
         &self,
-        points: &Points,
-        row: usize,
+        point: &[f64],
         position: &[f64],
         limit: f64,
     ) -> bool {
-        let mut energy = 0.0;
-        let search = self.cells.near::<V>(
-            &position[self.potential.axes.clone()],
-            #[inline(always)]
-            |other| {
-                if other != row {
-                    energy += self.potential.between(position, points.row(other));
-                }
-                if energy > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            },
-        );
-        search.is_break()
+        let Potential { radius, strength, power, .. } = self.potential;
+        let (zero, one) = (V::splat(0.0), V::splat(1.0));
+        let depth = one - self.cells.nearest_of_lanes::<V>(position);
+        let shares = match power {
+            Some(power) => power.of([depth.max(zero)])[0],
+            None => one,
+        };
+        // The margins are far above the rounding of a power, and of an energy.
+        let bound = f64::from(zero.if_less(depth, shares, zero).sum()) * strength * 0.999 - 1e-9;
+        // The bound would count the point itself.
+        (bound > limit) & (squared_distance(point, position) > radius * radius)
     }
 
-    /// Adds `sign` times the energy of each pair of `row` at `position` to both of its points.
+    /// The energy of point `row` at `position`, or a part of it that is above `limit`.
     #[inline(always)]
-    fn share<V: Vector<Scalar = f32>>(
+    fn meet<V: Vector<Scalar = f32>>(
         &mut self,
         points: &Points,
         row: usize,
         position: &[f64],
-        sign: f64,
-    ) {
+        limit: f64,
+    ) -> f64 {
+        let mut total = 0.0;
+        self.pairs.clear();
         let _ = self.cells.near::<V>(
             &position[self.potential.axes.clone()],
             #[inline(always)]
             |other| {
                 if other != row {
-                    let energy = sign * self.potential.between(position, points.row(other));
-                    self.energies[other] += energy;
-                    self.energies[row] += energy;
+                    let energy = self.potential.between(position, points.row(other));
+                    self.pairs.push((other, energy));
+                    total += energy;
                 }
-                ControlFlow::Continue(())
+                if total > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             },
         );
+        total
+    }
+
+    /// Adds `sign` times the energy of each pair that was just met to both of its points.
+    #[inline(always)]
+    fn share(&mut self, row: usize, sign: f64) {
+        for &(other, energy) in &self.pairs {
+            self.energies[other] += sign * energy;
+            self.energies[row] += sign * energy;
+        }
     }
 }

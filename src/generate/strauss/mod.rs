@@ -8,13 +8,13 @@ mod tests;
 
 use self::cells::Cells;
 use self::chain::{Chain, Potential};
-use super::uniform_points;
 use crate::control::{checkpoint, report};
 use crate::error::{Result, ensure, ensure_not_negative, ensure_positive};
 use crate::history::{History, Step};
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
+use crate::setters::setters;
 use crate::simd::{Power, dispatch};
 
 /// The radius on each margin is this over `n`.
@@ -49,6 +49,7 @@ pub struct Strauss {
 
 /// The last state of a Strauss chain, and how it got there.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct StraussDesign {
     /// The design.
@@ -82,41 +83,21 @@ impl Strauss {
         }
     }
 
-    /// The distance within which points repel. By default, one that suits the other settings.
-    pub fn radius(mut self, radius: f64) -> Self {
-        self.radius = Some(radius);
-        self
-    }
-
-    /// The power of the potential, 0.5 by default. With 0, all close pairs count the same.
-    pub fn alpha(mut self, alpha: f64) -> Self {
-        self.alpha = alpha;
-        self
-    }
-
-    /// In `(0, 1]`, and 0.001 by default. Smaller repels harder, and 1 not at all.
-    pub fn repulsion(mut self, repulsion: f64) -> Self {
-        self.repulsion = repulsion;
-        self
-    }
-
-    /// Also multiplies the density by this for each pair within `0.75 / n` on each axis.
-    pub fn marginal_repulsion(mut self, repulsion: f64) -> Self {
-        self.marginal_repulsion = Some(repulsion);
-        self
-    }
-
-    /// The length of the chain, 1000 by default. A sweep is `n` proposals, each of which moves a
-    /// random point to a uniform position.
-    pub fn sweeps(mut self, sweeps: usize) -> Self {
-        self.sweeps = sweeps;
-        self
-    }
-
-    /// Fixes the design. Without a seed, each run draws a fresh one.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = Some(seed);
-        self
+    setters! {
+        /// The distance within which points repel. By default, one that suits the other settings.
+        radius(radius: f64) => radius = Some(radius);
+        /// The power of the potential, 0.5 by default. With 0, all close pairs count the same.
+        alpha(alpha: f64);
+        /// In `(0, 1]`, and 0.001 by default. Smaller repels harder, and 1 not at all.
+        repulsion(repulsion: f64);
+        /// Also multiplies the density by this for each pair within `0.75 / n` on each axis.
+        /// A third of the proposals then move along one axis only.
+        marginal_repulsion(repulsion: f64) => marginal_repulsion = Some(repulsion);
+        /// The length of the chain, 1000 by default. A sweep is `n` proposals, each of which moves
+        /// a random point to a uniform position.
+        sweeps(sweeps: usize);
+        /// Fixes the design. Without a seed, each run draws a fresh one.
+        seed(seed: u64) => seed = Some(seed);
     }
 
     /// Runs the chain.
@@ -126,7 +107,7 @@ impl Strauss {
         let radius = potentials[0].radius;
         let seed = seed_or_fresh(self.seed);
         let mut rng = Rng::new(seed);
-        let initial = uniform_points(n, d, &mut rng)?;
+        let initial = Points::uniform(n, d, &mut rng)?;
 
         let batch = (WORK_BETWEEN_CHECKS / (n * d)).clamp(1, 4096);
         let mut chain = Chain::new(initial.clone(), potentials);

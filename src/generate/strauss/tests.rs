@@ -29,10 +29,15 @@ fn naive_chain(plan: &Strauss) -> (Points, f64, usize) {
     let mut rows: Vec<_> = (0..plan.n).map(|_| draw(&mut rng)).collect();
     let mut taken = 0;
     for _ in 0..plan.n * plan.sweeps {
-        let (row, proposal) = (rng.below(plan.n), draw(&mut rng));
+        let (row, mut proposal) = (rng.below(plan.n), draw(&mut rng));
+        if plan.marginal_repulsion.is_some() && rng.below(chain::ONE_AXIS_EVERY) == 0 {
+            let axis = rng.below(plan.d);
+            (0..plan.d).filter(|&k| k != axis).for_each(|k| proposal[k] = rows[row][k]);
+        }
         let old = naive_energies(plan, &rows, row, &rows[row]);
         let new = naive_energies(plan, &rows, row, &proposal);
-        if new.iter().zip(old).all(|(new, old)| new - old <= allowances.next::<f64>(&mut rng)) {
+        let rise = new.iter().sum::<f64>() - old.iter().sum::<f64>();
+        if rise <= allowances.next::<f64>(&mut rng) {
             rows[row] = proposal;
             taken += 1;
         }
@@ -72,7 +77,7 @@ fn a_radius_holds_the_neighbors_asked_for() {
     let mut rng = Rng::new(1);
     for (n, d) in [(2, 1), (3, 4), (20, 2), (300, 1), (300, 3), (100, 10), (200, 60)] {
         let radius = radius::holding(3.0, n, d);
-        let pairs = uniform_points(200_000, 2 * d, &mut rng).unwrap();
+        let pairs = Points::uniform(200_000, 2 * d, &mut rng).unwrap();
         let is_close = |pair: &&[f64]| squared_distance(&pair[..d], &pair[d..]).sqrt() < radius;
         let share = pairs.rows().filter(is_close).count() as f64 / 200_000.0;
         let wanted = 1.0 - (-3.0 / (n - 1) as f64).exp();

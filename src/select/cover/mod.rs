@@ -22,6 +22,7 @@ use crate::geometry::too_few_candidates;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
+use crate::setters::setters;
 use crate::threads;
 
 /// The criterion that [`Cover`] lowers: `(sum over x of (sum over y of distance^p)^(q/p))^(1/q)`,
@@ -56,28 +57,15 @@ impl<'a> CoverCriterion<'a> {
     /// The default of [`CoverCriterion::q`].
     pub const DEFAULT_Q: f64 = 20.0;
 
-    /// The more negative, the more only the nearest design point counts. It cannot be zero.
-    pub fn p(mut self, p: f64) -> Self {
-        self.powers.p = p;
-        self
-    }
-
-    /// The larger, the more only the worst covered candidate counts. It must be positive.
-    pub fn q(mut self, q: f64) -> Self {
-        self.powers.q = q;
-        self
-    }
-
-    /// How distances are measured.
-    pub fn metric(mut self, metric: Metric<'a>) -> Self {
-        self.metric = metric;
-        self
-    }
-
-    /// How columns are scaled first.
-    pub fn scale(mut self, scale: Scale) -> Self {
-        self.scale = scale;
-        self
+    setters! {
+        /// The more negative, the more only the nearest design point counts. It cannot be zero.
+        p(p: f64) => powers.p = p;
+        /// The larger, the more only the worst covered candidate counts. It must be positive.
+        q(q: f64) => powers.q = q;
+        /// How distances are measured.
+        metric(metric: Metric<'a>);
+        /// How columns are scaled first.
+        scale(scale: Scale);
     }
 
     /// The criterion of a design. Its coordinates need not be candidates, unless the metric is a
@@ -150,6 +138,7 @@ pub struct Cover<'a> {
 
 /// What [`Cover`] found.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct CoverDesign {
     /// The best design, unscaled: the chosen points, then the fixed ones.
@@ -192,46 +181,21 @@ impl<'a> Cover<'a> {
         }
     }
 
-    /// The powers, the metric and the scale.
-    pub fn criterion(mut self, criterion: CoverCriterion<'a>) -> Self {
-        self.criterion = criterion;
-        self
-    }
-
-    /// Candidates that are in the design whatever happens.
-    pub fn fixed(mut self, fixed: impl Into<Rows<'a>>) -> Self {
-        self.fixed = fixed.into();
-        self
-    }
-
-    /// The `n` candidates that the first search starts from. Fixed ones among them are ignored.
-    pub fn start(mut self, start: impl Into<Rows<'a>>) -> Self {
-        self.start = Some(start.into());
-        self
-    }
-
-    /// How many of the nearest candidates a point may move to. `None` allows all.
-    pub fn neighbors(mut self, neighbors: Option<usize>) -> Self {
-        self.neighbors = neighbors;
-        self
-    }
-
-    /// How many searches to make in all, each from its own start.
-    pub fn restarts(mut self, restarts: usize) -> Self {
-        self.restarts = restarts;
-        self
-    }
-
-    /// The most passes over the design in one search.
-    pub fn passes(mut self, passes: usize) -> Self {
-        self.passes = passes;
-        self
-    }
-
-    /// Fixes the design. Without a seed, each run draws a fresh one.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = Some(seed);
-        self
+    setters! {
+        /// The powers, the metric and the scale.
+        criterion(criterion: CoverCriterion<'a>);
+        /// Candidates that are in the design whatever happens.
+        fixed(fixed: impl Into<Rows<'a>>) => fixed = fixed.into();
+        /// The `n` candidates that the first search starts from. Fixed ones among them are ignored.
+        start(start: impl Into<Rows<'a>>) => start = Some(start.into());
+        /// How many of the nearest candidates a point may move to. `None` allows all.
+        neighbors(neighbors: Option<usize>);
+        /// How many searches to make in all, each from its own start.
+        restarts(restarts: usize);
+        /// The most passes over the design in one search.
+        passes(passes: usize);
+        /// Fixes the design. Without a seed, each run draws a fresh one.
+        seed(seed: u64) => seed = Some(seed);
     }
 
     /// Searches.

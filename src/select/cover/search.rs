@@ -10,6 +10,7 @@ use crate::rng::Rng;
 
 /// One design point moved to another candidate.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct CoverSwap {
     /// The pass over the design in which it happened, from zero.
@@ -24,6 +25,7 @@ pub struct CoverSwap {
 
 /// The search from one start. Rows are those of the candidates: the free ones, then the fixed.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct CoverRun {
     /// The rows at the end.

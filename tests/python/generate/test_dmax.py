@@ -68,3 +68,9 @@ def test_a_singular_start_is_explained():
 def test_a_matrix_too_large_to_hold():
     with pytest.raises(ValueError, match="Dmax design of n = 5000000 by d = 2 is too large"):
         sf.dmax(5_000_000, 2)
+
+
+@pytest.mark.parametrize(("n", "iterations"), [(10, 1000), (50, 1000), (120, 2400)])
+def test_the_default_iterations_grow_with_the_runs(n, iterations):
+    design = sf.dmax(n, 2, seed=1)
+    assert design.settings["iterations"] == design.history.iteration[-1] == iterations

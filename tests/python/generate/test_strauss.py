@@ -105,3 +105,10 @@ def test_extreme_settings_give_a_finite_energy(options):
 def test_parameters_out_of_range(name, value):
     with pytest.raises(ValueError, match=f"^{name} must .*, got"):
         sf.strauss(10, 2, **{name: value})
+
+
+def test_margins_mix_at_least_as_well_as_with_plain_metropolis():
+    # Plain Metropolis frees 75% of the axes; a test for each term of the energy frees a third.
+    draw = (sf.strauss(20, 2, 0.19, marginal_repulsion=1e-4, seed=seed) for seed in range(150))
+    gaps = np.array([np.diff(np.sort(design.points, axis=0), axis=0).min(0) for design in draw])
+    assert np.mean(gaps >= 0.75 / 20) > 0.75

@@ -1,3 +1,8 @@
+import itertools
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import spacefilling as sf
@@ -63,3 +68,30 @@ def test_an_error_names_the_design(monkeypatch):
 def test_bad_input(designs, criteria, message):
     with pytest.raises(ValueError, match=message):
         sf.screen(designs, criteria)
+
+
+def test_another_thread_may_write_meanwhile():
+    designs = np.random.default_rng(1).random((2000, 20, 2))
+    values, expected, done = (0.25, np.nan, 0.75), [], threading.Event()
+    for value in values[::2]:
+        designs[:, 0, 0] = value
+        expected.append(sf.screen(designs, "centered")["centered"])
+
+    def write():
+        for value in itertools.takewhile(lambda _: not done.is_set(), itertools.cycle(values)):
+            designs[:, 0, 0] = value
+            time.sleep(1e-4)
+
+    with ThreadPoolExecutor(1) as writer:
+        writer.submit(write)
+        try:
+            for start in list(range(0, 2000, 100)) * 5:
+                rows = slice(start, start + 100)
+                try:
+                    found = sf.screen(designs[rows], "centered")["centered"]
+                except ValueError as error:
+                    assert "must be finite" in str(error)  # noqa: PT017
+                else:
+                    assert ((found == expected[0][rows]) | (found == expected[1][rows])).all()
+        finally:
+            done.set()

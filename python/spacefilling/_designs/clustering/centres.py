@@ -24,13 +24,9 @@ from spacefilling._common.stored import public
 from spacefilling._core import clustering as _native
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.history import History
-from spacefilling._designs.select.candidates import sobol_points
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-_CANDIDATES_PER_POINT = 256
-_LEAST_CANDIDATES = 65_536
 
 
 @public
@@ -102,7 +98,7 @@ def cluster_error(
     pool = None if candidates is None else finite_points(candidates, "candidates")
     domain = Domain.around(bounds, rescale, x=points, candidates=pool)
     if pool is None:
-        pool = domain.filled(_default_candidates(*points.shape))
+        pool = domain.filled(_native.default_candidates(*points.shape))
     measured = domain.measured(points), domain.measured(pool)
     return _native.cluster_error(*measured, power, as_flag(progress, "progress"))
 
@@ -187,7 +183,7 @@ def clustering(
     if candidates is None:
         d = as_count(d, "d")
         domain = Domain.of_bounds(bounds, d)
-        pool = domain.filled(_default_candidates(n, d))
+        pool = domain.filled(_native.default_candidates(n, d))
         if first is None and (n == 1 or d == 1):
             # The best design for the whole box is known, and a search would only blur it.
             first = domain.filled(np.tile((np.arange(n)[:, None] + 0.5) / n, d))
@@ -213,8 +209,3 @@ def clustering(
         converged=found.pop("converged") or search is not settings,
         **found,
     )
-
-
-def _default_candidates(n: int, d: int) -> FloatArray:
-    # One fixed scramble, so that errors can be compared between calls.
-    return sobol_points(max(_CANDIDATES_PER_POINT * n, _LEAST_CANDIDATES), d, seed=0)

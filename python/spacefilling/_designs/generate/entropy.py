@@ -40,7 +40,7 @@ def dmax(
     d: int,
     correlation_range: float | None = None,
     *,
-    iterations: int = 1000,
+    iterations: int | None = None,
     seed: Seed = None,
     progress: bool = True,
 ) -> DmaxDesign:
@@ -57,8 +57,8 @@ def dmax(
     correlation_range : float, optional
         Too short a range leaves gaps, and a long one drives points to the faces of the cube. By
         default it is chosen for a large minimum distance, from ``n`` and ``d``.
-    iterations : int, default 1000
-        The number of candidates. Allow ``20 * n`` or more for a large design.
+    iterations : int, optional
+        The number of candidates; by default ``20 * n``, and at least 1000.
     seed : int or numpy.random.Generator, optional
         Fixes the design.
     progress : bool, default True
@@ -85,21 +85,12 @@ def dmax(
     >>> design.value > design.initial_value
     True
     """
-    n, d = as_count(n, "n"), as_count(d, "d")
-    iterations = as_count(iterations, "iterations", least=0)
+    shape, seed = (as_count(n, "n"), as_count(d, "d")), as_seed(seed)
     if correlation_range is not None:
         correlation_range = as_number(correlation_range, "correlation_range")
-    progress, seed = as_flag(progress, "progress"), as_seed(seed)
-    points, initial, trace, (correlation_range, value, initial_value) = _native.dmax(
-        n, d, correlation_range, iterations, seed, progress
-    )
-    return DmaxDesign(
-        points=points,
-        generator="dmax",
-        settings={"correlation_range": correlation_range, "iterations": iterations},
-        seed=seed,
-        value=value,
-        initial=initial,
-        history=History(measure="log-determinant", **trace),
-        initial_value=initial_value,
-    )
+    iterations = None if iterations is None else as_count(iterations, "iterations", least=0)
+    given = {"correlation_range": correlation_range, "iterations": iterations}
+    found = _native.dmax(shape, given, seed, as_flag(progress, "progress"))
+    settings = {name: found.pop(name) for name in given}
+    found["history"] = History(measure="log-determinant", **found["history"])
+    return DmaxDesign(generator="dmax", settings=settings, seed=seed, **found)

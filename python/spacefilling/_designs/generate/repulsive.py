@@ -69,7 +69,8 @@ def strauss(
         a uniform position.
     marginal_repulsion : float, optional
         In (0, 1]. The density is also multiplied by this for each pair that is within
-        ``0.75 / n`` on each axis, which spreads each factor's values.
+        ``0.75 / n`` on each axis, which spreads each factor's values. A third of the proposals
+        then move along one axis only.
     seed : int or numpy.random.Generator, optional
         Fixes the design.
     progress : bool, default True
@@ -90,29 +91,17 @@ def strauss(
     >>> sf.mindist(design) > 2 * sf.mindist(design.initial)
     True
     """
-    n, d, sweeps = as_count(n, "n"), as_count(d, "d"), as_count(sweeps, "sweeps", least=0)
-    alpha, repulsion = as_number(alpha, "alpha"), as_number(repulsion, "repulsion")
-    if radius is not None:
-        radius = as_number(radius, "radius")
+    shape, seed = (as_count(n, "n"), as_count(d, "d")), as_seed(seed)
+    settings = {
+        "radius": None if radius is None else as_number(radius, "radius"),
+        "alpha": as_number(alpha, "alpha"),
+        "repulsion": as_number(repulsion, "repulsion"),
+        "sweeps": as_count(sweeps, "sweeps", least=0),
+        "marginal_repulsion": None,
+    }
     if marginal_repulsion is not None:
-        marginal_repulsion = as_number(marginal_repulsion, "marginal_repulsion")
-    progress, seed = as_flag(progress, "progress"), as_seed(seed)
-    points, initial, trace, (radius, energy, acceptance_rate) = _native.strauss(
-        n, d, radius, alpha, repulsion, sweeps, marginal_repulsion, seed, progress
-    )
-    return StraussDesign(
-        points=points,
-        generator="strauss",
-        settings={
-            "radius": radius,
-            "alpha": alpha,
-            "repulsion": repulsion,
-            "sweeps": sweeps,
-            "marginal_repulsion": marginal_repulsion,
-        },
-        seed=seed,
-        value=energy,
-        initial=initial,
-        history=History(measure="energy", **trace),
-        acceptance_rate=acceptance_rate,
-    )
+        settings["marginal_repulsion"] = as_number(marginal_repulsion, "marginal_repulsion")
+    found = _native.strauss(shape, settings, seed, as_flag(progress, "progress"))
+    settings["radius"] = found.pop("radius")
+    found["history"] = History(measure="energy", **found["history"])
+    return StraussDesign(generator="strauss", settings=settings, seed=seed, **found)

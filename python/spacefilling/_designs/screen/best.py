@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from spacefilling._common.checks import Seed, as_count, as_flag, as_seed
 from spacefilling._common.executor import map_in_order
-from spacefilling._core import criteria as _native
+from spacefilling._core import criteria as _criteria
+from spacefilling._core import screening as _native
 from spacefilling._designs.design import Design
 from spacefilling._designs.generate import dmax, lhs, strauss
 from spacefilling._designs.optimize.goal import PhiP
@@ -113,13 +114,15 @@ def best_of(
     draw = partial(_GENERATORS[names[0]], n, d, **options, **quiet)
     seed = as_seed(seed)
     # One design checks the options, and carries them to the core with their defaults filled in.
-    rank = partial(_native.rank_draws, draw(seed=seed), name, (count, kept), seed=seed)
+    example = draw(seed=seed)
+    like = dict(example.settings), *example.shape
+    rank = partial(_native.rank_draws, like, name, (count, kept), seed=seed)
     if executor is None:
         best = rank((0, count), progress=progress)
     else:
         tasks = min(count, _TASKS)
         shares = itertools.pairwise(count * task // tasks for task in range(tasks + 1))
-        higher = _native.higher_is_better(name)
+        higher = _criteria.higher_is_better(name)
         best = []
         for part in map_in_order(executor, partial(rank, progress=False), shares, tasks, progress):
             best = sorted(best + part, key=lambda entry: entry[1], reverse=higher)[:kept]

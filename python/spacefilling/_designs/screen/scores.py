@@ -19,7 +19,8 @@ from spacefilling._common.checks import (
 )
 from spacefilling._common.progress import ProgressBar
 from spacefilling._common.scaling import warn_of_rescaling
-from spacefilling._core import criteria as _native
+from spacefilling._core import criteria as _criteria
+from spacefilling._core import screening as _native
 from spacefilling._designs.optimize.goal import PhiP, builtin_name
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def as_measure(criterion: object) -> str:
     if isinstance(criterion, PhiP):
         return builtin_name(criterion)
     name = as_name(criterion, "criterion")
-    _native.higher_is_better(name)
+    _criteria.higher_is_better(name)
     return name
 
 
@@ -54,7 +55,8 @@ def screen(
     ----------
     designs : ndarray of shape (m, n, d), or iterable of designs
         A float64 array in C order, memory-mapped or not, is read where it lies; any other is
-        converted a few megabytes at a time. Designs in a list may differ in size.
+        converted a few megabytes at a time. Designs in a list may differ in size. Each value is
+        read once, so a thread that writes meanwhile changes only which values are judged.
     criteria : str, PhiP or a list of them
         Any of the names that :func:`assess` gives, or ``"maximin"`` for ``"mindist"``. Those
         that rest on distances share their passes over the pairs.
@@ -83,7 +85,7 @@ def screen(
     if not measures:
         raise ValueError("criteria must name at least one criterion, got none")
     rescale, progress = as_flag(rescale, "rescale"), as_flag(progress, "progress")
-    parts: list[list[FloatArray]] = []
+    parts: list[FloatArray] = []
     done, rescaled, bar = 0, False, ProgressBar("Screening")
     try:
         for batch in _batches(designs):
@@ -99,7 +101,7 @@ def screen(
         raise ValueError("designs must hold at least one design, got none")
     if rescaled:
         warn_of_rescaling()
-    return dict(zip(measures, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+    return dict(zip(measures, np.hstack(parts), strict=True))
 
 
 def _batches(designs: object) -> Iterator[FloatArray | list[FloatArray]]:

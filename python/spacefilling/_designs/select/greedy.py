@@ -20,14 +20,10 @@ from spacefilling._common.columns import in_order_of
 from spacefilling._common.scaling import Domain
 from spacefilling._core import select as _native
 from spacefilling._designs.design import columns_of_rows, names_for_new_points
-from spacefilling._designs.select.candidates import sobol_points
 from spacefilling._designs.select.results import Selection
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-_CANDIDATES_PER_POINT = 100
-_LEAST_CANDIDATES = 4096
 
 
 def augment(
@@ -92,21 +88,20 @@ def augment(
     domain = Domain.around(bounds, rescale, design=points, candidates=pool)
     used_seed = as_seed(seed) if pool is None or seed is not None else None
     if pool is None:
-        count = max(_CANDIDATES_PER_POINT * (len(points) + n_new), _LEAST_CANDIDATES)
-        pool = domain.filled(sobol_points(count, points.shape[1], as_seed(used_seed)))
-    indices, left_out, value = _native.augment(
+        pool = domain.filled(
+            _native.default_candidates(len(points) + n_new, points.shape[1], as_seed(used_seed))
+        )
+    found = _native.augment(
         domain.measured(points), n_new, domain.measured(pool), rule, as_flag(progress, "progress")
     )
     return Selection(
-        points=np.vstack([points, pool[indices]]),
+        points=np.vstack([points, pool[found["indices"]]]),
         generator="augment",
         names=names_for_new_points(design, points.shape[1]),
         settings=settings | domain.settings(),
         seed=used_seed,
-        value=value,
         initial=points.copy(),
-        indices=indices,
-        left_out=left_out,
+        **found,
     )
 
 
@@ -147,18 +142,14 @@ def thin(
     points, n_remove = finite_points(design, "design"), as_count(n_remove, "n_remove", 0)
     rule, settings = _as_greedy(criterion, power, delta)
     domain = Domain.around(bounds, rescale, design=points)
-    indices, left_out, value = _native.thin(
-        domain.measured(points), n_remove, rule, as_flag(progress, "progress")
-    )
+    found = _native.thin(domain.measured(points), n_remove, rule, as_flag(progress, "progress"))
     return Selection(
-        points=points[indices],
+        points=points[found["indices"]],
         generator="thin",
-        **columns_of_rows(design, points.shape[1], indices),
+        **columns_of_rows(design, points.shape[1], found["indices"]),
         settings=settings | domain.settings(),
-        value=value,
         initial=points.copy(),
-        indices=indices,
-        left_out=left_out,
+        **found,
     )
 
 

@@ -73,23 +73,22 @@ def wsp(
         raise ValueError(f"wsp needs either min_distance or n, got {found}")
     points = finite_points(candidates, "candidates")
     domain = Domain.around(bounds, rescale, candidates=points)
-    measured = domain.measured(points)
-    indices, left_out, min_distance, start = _native.wsp(
+    measured, progress = domain.measured(points), as_flag(progress, "progress")
+    found = _native.wsp(
         measured,
         0.0 if min_distance is None else as_number(min_distance, "min_distance"),
         None if n is None else as_count(n, "n"),
         None if start is None else as_count(start, "start", 0),
-        as_flag(progress, "progress"),
+        progress,
     )
+    indices = found["indices"]
     return Selection(
         points=points[indices],
         generator="wsp",
         **columns_of_rows(candidates, points.shape[1], indices),
-        settings={"min_distance": min_distance, "start": start, **domain.settings()},
-        value=_criteria.mindist(measured[indices], as_flag(progress, "progress"))
-        if len(indices) > 1
-        else None,
+        settings={name: found[name] for name in ("min_distance", "start")} | domain.settings(),
+        value=_criteria.mindist(measured[indices], progress) if len(indices) > 1 else None,
         initial=points.copy(),
         indices=indices,
-        left_out=left_out,
+        left_out=found["left_out"],
     )

@@ -143,6 +143,7 @@ def _scan(
     points = unit_points(x, bounds).copy()
     settings = (dimensions, test, transform, grid)
     found = _native.scan(points, settings, threshold, as_flag(progress, "progress"))
+    found["worst_axes"] = tuple(found["worst_axes"].tolist())
     if dimensions == 3:
         found["statistic"] = found["statistic"].reshape(len(found["theta"]), -1)
     found |= columns_as_given(x, points)

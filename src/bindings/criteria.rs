@@ -1,18 +1,14 @@
 //! `_core.criteria`
 
-mod screening;
-
 use numpy::prelude::*;
-use numpy::{PyArray1, PyArray2, PyReadonlyArray2};
+use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
 
 use super::call::run;
-use super::convert::{Matrix, from_indices, from_points, to_points};
+use super::convert::{Array, from_indices, functions, to_points};
 use crate::criteria::{self, Measure};
 use crate::points::in_unit_interval;
 use crate::{Points, Result};
-
-type Array<'py> = PyReadonlyArray2<'py, f64>;
 
 /// So small a design takes microseconds, and letting go of the GIL would add a third to that.
 const MOST_VALUES_WITH_THE_GIL: usize = 128;
@@ -35,13 +31,13 @@ fn in_unit_cube(x: Array) -> PyResult<bool> {
 }
 
 #[pyfunction]
-fn to_unit_cube<'py>(x: Array<'py>, lower: Vec<f64>, upper: Vec<f64>) -> PyResult<Matrix<'py>> {
-    from_points(x.py(), to_points("x", &x)?.to_unit_cube(&lower, &upper)?)
+fn to_unit_cube(x: Array, lower: Vec<f64>, upper: Vec<f64>) -> PyResult<Points> {
+    Ok(to_points("x", &x)?.to_unit_cube(&lower, &upper)?)
 }
 
 #[pyfunction]
-fn rescaled(x: Array<'_>) -> PyResult<Matrix<'_>> {
-    from_points(x.py(), to_points("x", &x)?.rescaled()?)
+fn rescaled(x: Array) -> PyResult<Points> {
+    Ok(to_points("x", &x)?.rescaled()?)
 }
 
 #[pyfunction]
@@ -100,20 +96,8 @@ fn higher_is_better(name: &str) -> PyResult<bool> {
     Ok(name.parse::<Measure>()?.higher_is_better())
 }
 
-pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    screening::register(module)?;
-    module.add("DEFAULT_P", criteria::DEFAULT_P)?;
-    module.add_function(wrap_pyfunction!(in_unit_cube, module)?)?;
-    module.add_function(wrap_pyfunction!(to_unit_cube, module)?)?;
-    module.add_function(wrap_pyfunction!(rescaled, module)?)?;
-    module.add_function(wrap_pyfunction!(discrepancy, module)?)?;
-    module.add_function(wrap_pyfunction!(mindist, module)?)?;
-    module.add_function(wrap_pyfunction!(coverage, module)?)?;
-    module.add_function(wrap_pyfunction!(mesh_ratio, module)?)?;
-    module.add_function(wrap_pyfunction!(phi_p, module)?)?;
-    module.add_function(wrap_pyfunction!(reciprocal_distance, module)?)?;
-    module.add_function(wrap_pyfunction!(maxpro, module)?)?;
-    module.add_function(wrap_pyfunction!(mst, module)?)?;
-    module.add_function(wrap_pyfunction!(assess, module)?)?;
-    module.add_function(wrap_pyfunction!(higher_is_better, module)?)
+functions! {
+    in_unit_cube, to_unit_cube, rescaled, discrepancy, mindist, coverage, mesh_ratio, phi_p,
+    reciprocal_distance, maxpro, mst, assess, higher_is_better;
+    DEFAULT_P = criteria::DEFAULT_P,
 }

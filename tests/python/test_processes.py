@@ -136,3 +136,38 @@ for name in sf.__all__:
 print(sorted(n for n in vars(sf) if n[0] != "_" and n not in sf.__all__))
 """
     assert run_python(code).strip() == "[]"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "sf.discrepancy(x)",
+        "sf.optimal_lhs(200, 10, effort=1e4)",
+        "sf.optimal_lhs(8, 2, lambda x: time.sleep(0.001) or float(x[0, 0]))",
+    ],
+    ids=["returning", "polling", "in a callback"],
+)
+def test_python_exits_cleanly_beside_a_working_daemon_thread(run_python, call):
+    code = f"""
+import sys, threading, time, types
+x, started = np.random.default_rng(0).random((300, 5)), threading.Event()
+sf.discrepancy, sf.optimal_lhs(4, 2)
+
+def work():
+    while True:
+        started.set()
+        {call}
+
+class Slow:
+    # Draws out the end of the interpreter, so that the thread asks for the GIL during it.
+    def __del__(self, sleep=time.sleep, write=sys.stdout.write):
+        sleep(0.2)
+        write("ended")
+
+sys.modules["slow"] = types.ModuleType("slow")
+sys.modules["slow"].slow = Slow()
+threading.Thread(target=work, daemon=True).start()
+started.wait()
+time.sleep(0.1)
+"""
+    assert run_python(code) == "ended"

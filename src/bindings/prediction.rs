@@ -44,15 +44,15 @@ fn improve<'py>(
     let found = run(py, "Optimising", task.getattr("progress")?.extract()?, || {
         let ask = admit.as_ref().map(|admit| |places: &mut Points| ask_region(admit, places));
         let admit = ask.as_ref().map(|ask| ask as Admit);
-        search.over_restarts(
-            1,
-            |each, restarts| {
-                let (effort, time_limit) = (each.effort, each.time_limit);
-                let improve = Improve { inputs: &inputs, fixed, admit, effort, time_limit };
-                Ok(vec![improve.run(start.clone(), task_seed(seed, restarts.start as u64))?])
-            },
-            |first, second| if second.value < first.value { second } else { first },
-        )
+        let (effort, share) = (search.effort, 1.0 / search.restarts as f64);
+        let time_limit = search.time_limit.map(|limit| limit.mul_f64(share));
+        let improve = Improve { inputs: &inputs, fixed, admit, effort, time_limit };
+        let mut best = improve.run(start.clone(), task_seed(seed, 0))?;
+        for restart in 1..search.restarts as u64 {
+            let found = improve.run(start.clone(), task_seed(seed, restart))?;
+            best = if found.value < best.value { found } else { best };
+        }
+        Ok(best)
     })?;
     Ok((from_points(py, found.points)?, from_history(py, &found.history)?))
 }

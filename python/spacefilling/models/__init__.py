@@ -27,6 +27,7 @@ from ._metrics import mae, r2, rma, rmse
 from ._penalty import PenaltyStudy, penalty_study
 from ._polymars import PolyMars
 from ._residuals import ResidualStudy, residual_study
+from ._sensitivity import Sensitivity, sensitivity
 from ._stepwise import Stepwise
 from ._summary import LinearSummary
 
@@ -43,6 +44,7 @@ __all__ = [
     "PolyMars",
     "ResidualStudy",
     "Scores",
+    "Sensitivity",
     "Stepwise",
     "compare",
     "cross_validate",
@@ -53,4 +55,5 @@ __all__ = [
     "residual_study",
     "rma",
     "rmse",
+    "sensitivity",
 ]

@@ -131,6 +131,26 @@ def as_matrix(X: Any, argument: str = "X") -> Array:
     return x
 
 
+def for_others(rows: Any) -> Any:
+    """Return chosen columns as a matrix, or as a frame if there are labels among them."""
+    if not isinstance(rows, Chosen):
+        return rows
+    if all(column.dtype.kind in "fiub" for column in rows.values()):
+        return np.column_stack(list(rows.values())).astype(np.float64)
+    return as_frame_like(rows)
+
+
+def as_frame_like(columns: Chosen, like: Any = None) -> Any:
+    """Return a frame of the same library as `like`, by default pandas."""
+    if like is not None and not hasattr(like, "iloc"):
+        import narwhals.stable.v2 as nw
+
+        return nw.from_dict(columns, backend=nw.get_native_namespace(like)).to_native()
+    import pandas as pd
+
+    return pd.DataFrame(columns)
+
+
 def quantiles(x: Array) -> Array:
     """Return the least value, the quartiles and the greatest value of each column."""
     return np.sort(x, axis=0)[np.linspace(0, len(x) - 1, 5).round().astype(np.intp)]

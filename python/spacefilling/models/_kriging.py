@@ -131,20 +131,34 @@ class Kriging(Surrogate):
             Only with `return_std`.
         """
         x = self._new_points(X)
-        trend = model_matrix(self._terms, x, self._names) - self._trend_centres
-        scaled = (x - self._origin) / self.ranges_
-        mean, share = trend @ self._trend_coef, np.ones(len(x))
+        mean, share = np.empty(len(x)), np.ones(len(x))
         step = max(64, _BLOCK // len(self._scaled))
         for start in range(0, len(x), step):
             block = slice(start, start + step)
-            cross = core.correlations(self._kernel, scaled[block], self._scaled, self._powers)
-            mean[block] += cross @ self._weights
+            _, cross, trend = self._regressors(x[block])
+            mean[block] = trend @ self._trend_coef + cross @ self._weights
             if return_std:
-                whitened = solve_lower(self._cholesky, cross.T)
-                gap = np.linalg.solve(self._trend_r.T, trend[block].T) - self._trend_q.T @ whitened
+                whitened, gap = self._whiten(cross, trend)
                 share[block] += (gap**2).sum(axis=0) - (whitened**2).sum(axis=0)
         mean = self._centre + self._scale * mean
         return (mean, self._deviations(share)) if return_std else mean
+
+    def _regressors(self, x: Array) -> tuple[Array, Array, Array]:
+        """Return the points in ranges, their correlations with the runs, and their trend terms."""
+        scaled = (x - self._origin) / self.ranges_
+        cross = core.correlations(self._kernel, scaled, self._scaled, self._powers)
+        return scaled, cross, model_matrix(self._terms, x, self._names) - self._trend_centres
+
+    def _whiten(self, cross: Array, trend: Array) -> tuple[Array, Array]:
+        whitened = solve_lower(self._cholesky, cross.T)
+        return whitened, np.linalg.solve(self._trend_r.T, trend.T) - self._trend_q.T @ whitened
+
+    def _covariance(self, X: Any, others: Any) -> Array:
+        """Return the covariance of the errors at two sets of points, without nugget or noise."""
+        (a, *of_a), (b, *of_b) = (self._regressors(self._new_points(x)) for x in (X, others))
+        (white_a, gap_a), (white_b, gap_b) = self._whiten(*of_a), self._whiten(*of_b)
+        prior = core.correlations(self._kernel, a, b, self._powers)
+        return np.asarray(self.variance_ * (prior - white_a.T @ white_b + gap_a.T @ gap_b))
 
     def leave_one_out(self) -> tuple[Array, Array]:
         """Predict each training row from all the others, in closed form (Dubrule 1983).

@@ -19,7 +19,16 @@ from spacefilling._common.stored import part
 from spacefilling._designs.design import Design
 
 from ._data import Array, Indices, as_response, as_vector
-from ._inputs import Chosen, as_matrix, named_columns, new_rows, quantiles, without_response
+from ._inputs import (
+    Chosen,
+    as_frame_like,
+    as_matrix,
+    for_others,
+    named_columns,
+    new_rows,
+    quantiles,
+    without_response,
+)
 from ._kriging import Kriging
 from ._metrics import r2
 
@@ -89,7 +98,9 @@ class Runs:
         if not _is_frame(self.source):
             return Runs(inputs, runs.y, None)
         is_alike = runs.keys == self.keys and _is_frame(test[0])
-        return Runs(inputs, runs.y, test[0] if is_alike else _frame(inputs, like=self.source))
+        return Runs(
+            inputs, runs.y, test[0] if is_alike else as_frame_like(inputs, like=self.source)
+        )
 
     def fit(self, model: Any, rows: Indices | None = None) -> Any:
         """Return a copy of the model fitted to some of the rows; by default all."""
@@ -165,27 +176,8 @@ def is_ours(model: Any) -> bool:
     return any(kind.__module__.startswith("spacefilling.") for kind in type(model).__mro__)
 
 
-def for_others(rows: Any) -> Any:
-    """Return chosen columns as a matrix, or as a frame if there are labels among them."""
-    if not isinstance(rows, Chosen):
-        return rows
-    if all(column.dtype.kind in "fiub" for column in rows.values()):
-        return np.column_stack(list(rows.values())).astype(np.float64)
-    return _frame(rows)
-
-
 def _is_frame(source: Any) -> bool:
     return hasattr(type(source), "columns")
-
-
-def _frame(columns: Chosen, like: Any = None) -> Any:
-    if like is not None and not hasattr(like, "iloc"):
-        import narwhals.stable.v2 as nw
-
-        return nw.from_dict(columns, backend=nw.get_native_namespace(like)).to_native()
-    import pandas as pd
-
-    return pd.DataFrame(columns)
 
 
 def _typed(rows: Any) -> Any:

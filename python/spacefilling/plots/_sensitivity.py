@@ -1,0 +1,93 @@
+"""The figures of a sensitivity analysis."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spacefilling.plots._canvas import GUIDE, MAIN, axes, figure
+from spacefilling.plots._text import name_axis, name_ticks, plain, wrapped
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import FigureBase
+
+#: Up to so many values of an input are drawn as dots.
+_MOST_DOTS = 12
+
+
+def shares(
+    names: Sequence[str],
+    bars: Mapping[str, Sequence[Sequence[float]]],
+    response: str,
+    ax: "Axes | None",
+) -> "Axes":
+    """Draw each measure's estimates as bars, between their lower and upper limits."""
+    from matplotlib.ticker import PercentFormatter
+
+    ax = axes(ax, None, 6.5, 1.2 + (0.2 + 0.12 * len(bars)) * len(names))
+    rows, height = np.arange(len(names)), 0.72 / len(bars)
+    for i, (title, columns) in enumerate(bars.items()):
+        estimate, lower, upper = np.array(columns)
+        places = rows + (i - (len(bars) - 1) / 2) * height
+        ax.barh(places, estimate, height, color=MAIN, alpha=1 / (1 + 1.5 * i), label=title)
+        ax.hlines(places, lower, upper, color="0.15", linewidth=1)
+    ax.set_yticks(rows, [wrapped(name, 16, 2) for name in names], **plain(*names))
+    ax.set(ylim=(len(names) - 0.5, -0.5), xlim=(0, max(ax.get_xlim()[1], 0.1)))
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    name_axis(ax.xaxis, f"Share of the variance of {response}")
+    ax.legend(loc="lower right", frameon=False)
+    return ax
+
+
+def effects(
+    curves: Mapping[str, Mapping[str, Any]],
+    logarithmic: Collection[str],
+    response: str,
+    mean: float,
+    fig: "FigureBase | None",
+) -> "FigureBase":
+    """Draw a panel for each input: the mean response with its interval."""
+    rows, columns = panels(len(curves))
+    fig = figure(fig, 0.6 + 2.6 * columns, 2.4 * rows)
+    ax = None
+    for j, (name, curve) in enumerate(curves.items()):
+        ax = fig.add_subplot(rows, columns, j + 1, sharey=ax)
+        values, middle, lower, upper = curve.values()
+        x = place(ax, name, values, is_logarithmic=name in logarithmic)
+        ax.axhline(mean, color=GUIDE, linewidth=0.8, linestyle=":")
+        if len(x) > _MOST_DOTS and x is values:
+            ax.fill_between(x, lower, upper, color=MAIN, alpha=0.2, linewidth=0)
+            ax.plot(x, middle, color=MAIN)
+        else:
+            ax.vlines(x, lower, upper, color=MAIN, alpha=0.3, linewidth=5)
+            ax.plot(x, middle, "o-" if x is values else "o", color=MAIN, markersize=5, linewidth=1)
+        ax.tick_params(labelleft=j % columns == 0)
+        if j % columns == 0:
+            name_axis(ax.yaxis, f"Mean {response}")
+    return fig
+
+
+def panels(count: int) -> tuple[int, int]:
+    """Return the rows and columns of a grid that is at most four wide, and has few gaps."""
+    rows = max(math.ceil(count / 4), 1)
+    return rows, max(math.ceil(count / rows), 1)
+
+
+def place(ax: "Axes", name: str, values: Any, *, is_logarithmic: bool) -> Any:
+    """Set up the horizontal axis for an input, and return where its values go."""
+    from matplotlib.ticker import MaxNLocator, NullFormatter
+
+    name_axis(ax.xaxis, name)
+    if values.dtype.kind not in "fiu":
+        ax.set_xlim(-0.5, len(values) - 0.5)
+        name_ticks(ax.xaxis, range(len(values)), list(map(str, values)))
+        return np.arange(len(values))
+    if is_logarithmic and values.max() > 20 * values.min():
+        ax.set_xscale("log")
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(4, integer=values.dtype.kind != "f"))
+        ax.ticklabel_format(axis="x", scilimits=(-3, 5))
+    return values

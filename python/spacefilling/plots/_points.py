@@ -207,7 +207,10 @@ def _draw_shaded(
     size = options.pop("markersize", options.pop("ms", 1.4 * dots["markersize"]))
     options = {"s": size**2, "lw": 0, "zorder": 3, "rasterized": dots["rasterized"], **options}
     if count := len(shade.labels):
-        few = colors.ListedColormap([f"C{k}" for k in range(count)])
+        are_colours = all(map(colors.is_color_like, shade.labels))
+        few = colors.ListedColormap(
+            shade.labels if are_colours else [f"C{k}" for k in range(count)]
+        )
         options.setdefault("cmap", few if count <= 10 else colormaps["turbo"].resampled(count))
         options |= {"vmin": -0.5, "vmax": count - 0.5}
     elif shade.is_log:

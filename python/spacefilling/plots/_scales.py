@@ -53,19 +53,29 @@ class Scale:
         """Place a column in its own units, over the whole of its factor if that is known."""
         levels = factor.levels if isinstance(factor, Levels) else ()
         if values.dtype.kind not in "fiu":
-            return cls.of_labels(name, values.tolist(), levels or values.tolist())
+            cells = values.tolist()
+            if levels or not all(type(cell) in (int, float) or _is_missing(cell) for cell in cells):
+                return cls.of_labels(name, cells, levels or cells)
+            values = np.array([np.nan if _is_missing(cell) else cell for cell in cells])
         positions = values.astype(float)
         if levels:
             ticks = levels if len(levels) <= _MOST_TICKS else ()
             is_whole = all(level == round(level) for level in levels)
-            return cls(name, positions, (levels[0], levels[-1]), ticks, is_whole=is_whole)
+            # Such as tolerances, which a linear axis would pile up at one end.
+            is_log = (
+                levels[0] > 0 and levels[-1] > 8 * levels[(len(levels) - 1) // 2] > 8 * levels[0]
+            )
+            span = (levels[0], levels[-1])
+            return cls(name, positions, span, ticks, is_log=is_log, is_whole=is_whole)
         if isinstance(factor, Bounded | Integer):
             # Within one decade a linear axis shows as much, and has plainer labels.
             is_log = isinstance(factor, Log) and factor.high > 10 * factor.low
             is_whole = isinstance(factor, Integer)
             span = (factor.low - 0.3 * is_whole, factor.high + 0.3 * is_whole)
             return cls(name, positions, span, is_log=is_log, is_whole=is_whole)
-        return cls(name, positions, is_whole=values.dtype.kind != "f")
+        known = np.unique(positions[np.isfinite(positions)]).tolist() or [0]
+        ticks = tuple(known) if len(known) == 1 else ()
+        return cls(name, positions, (known[0], known[-1]), ticks, is_whole=values.dtype.kind != "f")
 
     @classmethod
     def in_unit_cube(cls, name: str, unit: FloatArray, values: NDArray[Any]) -> Scale:
@@ -118,6 +128,9 @@ def scales_of(x: Any) -> list[Scale]:
         scales = list(map(Scale.of, names_of(x, len(frame)), frame.values()))
         if len({scale.positions.shape for scale in scales}) > 1 or not scales[0].positions.size:
             raise ValueError("x must have columns of one length, with a row at least")
+        for scale in scales:
+            if np.isinf(scale.positions).any():
+                raise ValueError(f"x must be finite, got inf in the column {scale.name!r:.60}")
     else:
         if not (points := as_points(x)).size:
             raise ValueError("x must have a row and a column, got an empty array")
@@ -132,7 +145,7 @@ def scales_of(x: Any) -> list[Scale]:
 
 def _fills_unit_interval(scale: Scale) -> bool:
     # A column within a fifth of the interval is more likely to be in units of its own.
-    return not (scale.labels or scale.is_whole or 0 < np.ptp(scale.positions) < 0.2)
+    return not (scale.labels or scale.is_whole or 0 < np.ptp(scale.span or 0) < 0.2)
 
 
 def _landmarks(unit: FloatArray, values: NDArray[Any]) -> tuple[FloatArray, NDArray[Any]]:
@@ -156,7 +169,7 @@ def _briefly(values: FloatArray) -> list[str]:
 
 
 def _is_missing(value: object) -> bool:
-    return value is None or (isinstance(value, float) and math.isnan(value))
+    return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
 
 
 def number(value: float, _position: object = None) -> str:

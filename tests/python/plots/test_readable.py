@@ -92,6 +92,20 @@ def test_runs_are_coloured_by_a_response(runs):
         runs.plot(c=np.arange(5))
 
 
+def test_missing_cells_leave_the_panels_of_a_factor_alike():
+    columns = {"a": [10, 20, 30], "b": ["u", "v", None], "c": [5, None, 7]}
+    ab, ac, bc = sf.plots.design(columns, fig=Figure()).axes
+    assert ab.get_xlim() == ac.get_xlim()
+    assert words(bc.xaxis) == ["u", "v"]
+    np.testing.assert_array_equal(ac.lines[0].get_ydata(), [5, np.nan, 7])
+
+
+def test_levels_that_span_decades_have_a_log_axis():
+    runs = sf.design({"tolerance": [1e-8, 1e-6, 1e-4], "mesh": [1, 50, 100]}, 9, effort=0.01)
+    ax = runs.plot(fig=Figure())
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "linear")
+
+
 def test_a_scan_has_real_units_under_real_names():
     runs = sf.design({"temp": (20, 80), "gap": (-1e-4, 1e-4)}, 10, seed=1, effort=0.01)
     for scan in sf.rss2d(runs), sf.rss2d(runs.to_pandas(), bounds=([20, -1e-4], [80, 1e-4])):

@@ -1,13 +1,15 @@
 """The figures of a sensitivity analysis."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spacefilling._space.factors import Factor
 from spacefilling.plots._canvas import GUIDE, MAIN, axes, figure
-from spacefilling.plots._text import name_axis, name_ticks, plain, wrapped
+from spacefilling.plots._scales import Scale, number_ticks
+from spacefilling.plots._text import name_axis, plain, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +45,7 @@ def shares(
 
 def effects(
     curves: Mapping[str, Mapping[str, Any]],
-    logarithmic: Collection[str],
+    factors: Mapping[str, Factor],
     response: str,
     mean: float,
     fig: "FigureBase | None",
@@ -51,18 +53,23 @@ def effects(
     """Draw a panel for each input: the mean response with its interval."""
     rows, columns = panels(len(curves))
     fig = figure(fig, 0.6 + 2.6 * columns, 2.4 * rows)
-    ax = None
+    ax, drawn = None, []
     for j, (name, curve) in enumerate(curves.items()):
         ax = fig.add_subplot(rows, columns, j + 1, sharey=ax)
         values, middle, lower, upper = curve.values()
-        x = place(ax, name, values, is_logarithmic=name in logarithmic)
+        scale = Scale.of(name, values, factors[name])
+        x = scale.positions
         ax.axhline(mean, color=GUIDE, linewidth=0.8, linestyle=":")
-        if len(x) > _MOST_DOTS and x is values:
+        if len(x) > _MOST_DOTS and not scale.labels:
             ax.fill_between(x, lower, upper, color=MAIN, alpha=0.2, linewidth=0)
             ax.plot(x, middle, color=MAIN)
         else:
             ax.vlines(x, lower, upper, color=MAIN, alpha=0.3, linewidth=5)
-            ax.plot(x, middle, "o-" if x is values else "o", color=MAIN, markersize=5, linewidth=1)
+            ax.plot(x, middle, "o" if scale.labels else "o-", color=MAIN, markersize=5, linewidth=1)
+        drawn.append((ax, scale))
+    for j, (ax, scale) in enumerate(drawn):
+        scale.apply(ax.xaxis)
+        number_ticks(ax.yaxis)
         ax.tick_params(labelleft=j % columns == 0)
         if j % columns == 0:
             name_axis(ax.yaxis, f"Mean {response}")
@@ -73,21 +80,3 @@ def panels(count: int) -> tuple[int, int]:
     """Return the rows and columns of a grid that is at most four wide, and has few gaps."""
     rows = max(math.ceil(count / 4), 1)
     return rows, max(math.ceil(count / rows), 1)
-
-
-def place(ax: "Axes", name: str, values: Any, *, is_logarithmic: bool) -> Any:
-    """Set up the horizontal axis for an input, and return where its values go."""
-    from matplotlib.ticker import MaxNLocator, NullFormatter
-
-    name_axis(ax.xaxis, name)
-    if values.dtype.kind not in "fiu":
-        ax.set_xlim(-0.5, len(values) - 0.5)
-        name_ticks(ax.xaxis, range(len(values)), list(map(str, values)))
-        return np.arange(len(values))
-    if is_logarithmic and values.max() > 20 * values.min():
-        ax.set_xscale("log")
-        ax.xaxis.set_minor_formatter(NullFormatter())
-    else:
-        ax.xaxis.set_major_locator(MaxNLocator(4, integer=values.dtype.kind != "f"))
-        ax.ticklabel_format(axis="x", scilimits=(-3, 5))
-    return values

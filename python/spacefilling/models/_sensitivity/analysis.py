@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from scipy.stats import qmc
 
 from spacefilling._common.checks import Seed, as_count, as_number, as_seed
-from spacefilling._space.factors import Log, cells, centres
+from spacefilling._space.factors import cells, centres
 from spacefilling._space.space import Space
 from spacefilling.models._data import Array, extents
 from spacefilling.models._inputs import EXTRAPOLATES
@@ -235,5 +235,5 @@ def _result(
         level=level,
         has_model_error=len(blocks[0]["mean"]) > 1,
         seed=seed,
-        _logarithmic=tuple(name for name, f in space.factors.items() if isinstance(f, Log)),
+        _factors=space.factors,
     )

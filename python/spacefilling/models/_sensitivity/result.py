@@ -63,7 +63,7 @@ class Sensitivity(Result):
     level: float
     has_model_error: bool
     seed: int
-    _logarithmic: tuple[str, ...] = ()
+    _factors: Mapping[str, Any]
 
     def to_dict(self) -> dict[str, list[Any]]:
         """Return columns for a data frame, the most important input first."""
@@ -87,9 +87,7 @@ class Sensitivity(Result):
     def plot_effects(self, *, fig: "FigureBase | None" = None) -> "FigureBase":
         """Draw the mean response against each input, all on one scale, and return the figure."""
         effects = {name: self.effects[name] for name in self._ranked() if name in self.effects}
-        return draw(
-            "sensitivity.effects", effects, self._logarithmic, self.response, self.mean, fig
-        )
+        return draw("sensitivity.effects", effects, self._factors, self.response, self.mean, fig)
 
     def _measures(self) -> list[str]:
         return [measure for measure in _TITLES if getattr(self, measure) is not None]

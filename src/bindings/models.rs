@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 
 use super::call::run;
 use super::convert::{Matrix, to_points};
+use crate::models::anova::Anova;
 use crate::models::correlation::Sites;
 use crate::models::mars::{self, Factor, Settings};
 
@@ -55,6 +56,39 @@ fn likelihood_gradient<'py>(
 }
 
 #[pyfunction]
+#[pyo3(signature = (shape, weights, sites, others=None))]
+fn anova_correlations<'py>(
+    shape: &str,
+    weights: PyReadonlyArray1<f64>,
+    sites: Array<'py>,
+    others: Option<Array>,
+) -> PyResult<Matrix<'py>> {
+    let kernel = Anova::new(shape.parse()?, weights.as_slice()?, sites.as_slice()?)?;
+    let rows = others.as_ref().map_or(sites.shape()[1], |others| others.shape()[1]);
+    let others = others.as_ref().map(|others| others.as_slice()).transpose()?;
+    let values = run(sites.py(), "Auto", false, || kernel.correlations(others))?;
+    PyArray1::from_vec(sites.py(), values).reshape([rows, sites.shape()[1]])
+}
+
+#[pyfunction]
+fn anova_derivatives<'py>(
+    shape: &str,
+    weights: PyReadonlyArray1<f64>,
+    sites: Array<'py>,
+    covariance: Array,
+    multipliers: Array,
+    alpha: PyReadonlyArray1<f64>,
+    tangents: Array,
+) -> PyResult<(Vector<'py>, Vector<'py>)> {
+    let kernel = Anova::new(shape.parse()?, weights.as_slice()?, sites.as_slice()?)?;
+    let (covariance, multipliers) = (covariance.as_slice()?, multipliers.as_slice()?);
+    let (py, alpha, tangents) = (sites.py(), alpha.as_slice()?, tangents.as_slice()?);
+    let sums =
+        run(py, "Auto", false, || kernel.derivatives(covariance, multipliers, alpha, tangents))?;
+    Ok((PyArray1::from_vec(py, sums.traces), PyArray1::from_vec(py, sums.products)))
+}
+
+#[pyfunction]
 #[pyo3(signature = (x, y, *, degree, max_terms, threshold, min_span, end_span))]
 fn grow_mars(
     x: Array,
@@ -76,5 +110,7 @@ pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(correlations, module)?)?;
     module.add_function(wrap_pyfunction!(correlation_triangle, module)?)?;
     module.add_function(wrap_pyfunction!(likelihood_gradient, module)?)?;
+    module.add_function(wrap_pyfunction!(anova_correlations, module)?)?;
+    module.add_function(wrap_pyfunction!(anova_derivatives, module)?)?;
     module.add_function(wrap_pyfunction!(grow_mars, module)?)
 }

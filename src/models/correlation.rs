@@ -226,7 +226,7 @@ impl<'a> Sites<'a> {
     }
 }
 
-fn pause_now_and_then(row: usize) -> Result<()> {
+pub(super) fn pause_now_and_then(row: usize) -> Result<()> {
     if row % 64 == 63 { checkpoint() } else { Ok(()) }
 }
 

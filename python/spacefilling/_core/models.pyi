@@ -13,6 +13,18 @@ def likelihood_gradient(
     inverse: _Array,
     weights: _Array,
 ) -> tuple[_Array, _Array]: ...
+def anova_correlations(
+    shape: str, weights: _Array, sites: _Array, others: _Array | None = None
+) -> _Array: ...
+def anova_derivatives(
+    shape: str,
+    weights: _Array,
+    sites: _Array,
+    covariance: _Array,
+    multipliers: _Array,
+    alpha: _Array,
+    tangents: _Array,
+) -> tuple[_Array, _Array]: ...
 def grow_mars(
     x: _Array,
     y: _Array,

@@ -1,6 +1,6 @@
 """Surrogate models for finished runs, and the means to validate and compare them.
 
-The six models are scikit-learn regressors. They need the extra ``models``.
+`Auto` and the six models of DiceEval are scikit-learn regressors. They need the extra ``models``.
 """
 
 from importlib.util import find_spec as _find_spec
@@ -13,6 +13,8 @@ if _find_spec("sklearn") is None:
     )
 
 from ._additive import Additive
+from ._auto.model import Auto
+from ._auto.storage import load, save
 from ._comparison import Comparison, Scores, compare
 from ._cross_validation import (
     CrossValidation,
@@ -33,6 +35,7 @@ from ._summary import LinearSummary
 
 __all__ = [
     "Additive",
+    "Auto",
     "Comparison",
     "CrossValidation",
     "CrossValidationStability",
@@ -49,11 +52,13 @@ __all__ = [
     "compare",
     "cross_validate",
     "cross_validation_stability",
+    "load",
     "mae",
     "penalty_study",
     "r2",
     "residual_study",
     "rma",
     "rmse",
+    "save",
     "sensitivity",
 ]

@@ -1,0 +1,1 @@
+"""`Auto`: a blend of Gaussian processes whose structure is searched for."""

@@ -12,6 +12,7 @@ from spacefilling._common.result import Result, draw
 from spacefilling._common.stored import public
 
 from ._additive import Additive
+from ._auto.model import Auto
 from ._cross_validation import CrossValidation, Folds, split, validate
 from ._data import Array
 from ._formula import QUADRATIC
@@ -26,6 +27,9 @@ from ._text import decimals, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
+
+#: A fit of `Auto` takes seconds, so with more folds than this it is tried only on request.
+_AUTO_FOLDS = 20
 
 
 @public
@@ -137,8 +141,9 @@ def compare(
     X, y, folds, groups, seed, progress
         As for `cross_validate`.
     models : list of regressors, or dict of them by name, optional
-        By default all six at their defaults, but for Stepwise, which selects from the full
-        quadratic with ``direction="auto"``.
+        By default all six and `Auto`, at their defaults, but for Stepwise, which selects
+        from the full quadratic with ``direction="auto"``. Those that cannot fit the runs are
+        skipped, and so is `Auto` with over 20 folds.
     test : (X_test, y_test), optional
         Further runs that no model is fitted to.
 
@@ -161,16 +166,20 @@ def compare(
     named = _by_name(_defaults() if models is None else models)
 
     fits, checks, skipped = {}, {}, {}
+    if models is None and len(parts) > _AUTO_FOLDS:
+        del named["Auto"]
+        skipped["Auto"] = f"it would be slow with {len(parts)} folds; use {_AUTO_FOLDS} or fewer"
     with many_fits("Comparing models", len(named) * len(parts), progress) as tick:
         for name, model in named.items():
             try:
                 fits[name], checks[name] = runs.fit(model), validate(model, runs, parts, seed, tick)
-            except ValueError as error:
+            except (TypeError, ValueError) as error:
                 if models is not None:
-                    raise ValueError(f"{name}: {error}") from error
+                    kind = ValueError if isinstance(error, ValueError) else TypeError
+                    raise kind(f"{name}: {error}") from error
                 skipped[name] = str(error)
         if not fits:
-            raise ValueError(next(iter(skipped.values())))
+            raise ValueError(next(reversed(skipped.values())))
 
         def scores(rows: Runs) -> dict[str, Scores]:
             return {name: _scores(rows.y, rows.predict(fit)) for name, fit in fits.items()}
@@ -188,7 +197,7 @@ def _scores(observed: Array, predicted: Array) -> Scores:
 
 def _defaults() -> list[Any]:
     stepwise = Stepwise(QUADRATIC, direction="auto")
-    return [Linear(), stepwise, Additive(), Mars(), PolyMars(), Kriging()]
+    return [Linear(), stepwise, Additive(), Mars(), PolyMars(), Kriging(), Auto()]
 
 
 def _by_name(models: Mapping[str, Any] | Iterable[Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from spacefilling import models
 from spacefilling.datasets import load_irsn5d
+from spacefilling.models._auto import search
 
 ROOT = Path(__file__).resolve().parents[3]
 REFERENCE = json.loads((ROOT / "tests/reference/models.json").read_text())
@@ -54,3 +55,17 @@ def runs():
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def short_search(request, monkeypatch):
+    """Auto's accuracy has tests of its own, so here it gets one start unless a test asks."""
+    if "full_search" not in request.fixturenames:
+        starts = search.starts
+        monkeypatch.setattr(search, "starts", lambda sites: [next(starts(sites))])
+        monkeypatch.setattr(search, "_ROUNDS", 0)
+
+
+@pytest.fixture
+def full_search():
+    pass

@@ -32,7 +32,7 @@ def test_the_irsn_files(irsn_home, capsys):
     test = str(irsn_home / "testIRSN5D.txt.gz")
     assert fit("--test", test, "--json", file=irsn_home / "dataIRSN5D.txt.gz") == 0
     report = json.loads(capsys.readouterr().out)
-    assert (len(report["models"]), report["best"]) == (6, "Kriging")
+    assert (len(report["models"]), report["best"]) == (7, "Auto")
     assert report["models"]["Linear"]["test_r2"] == pytest.approx(0.756, abs=1e-3)
 
 

@@ -11,7 +11,7 @@ from scipy import stats
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF
 from sklearn.linear_model import LinearRegression
-from spacefilling.models import Kriging, Linear, compare, sensitivity
+from spacefilling.models import Auto, Kriging, Linear, compare, sensitivity
 
 ISHIGAMI = dict.fromkeys(["a", "b", "c"], (-np.pi, np.pi))
 # Sobol' and Levitan (1999), for the constants 7 and 0.1.
@@ -52,6 +52,32 @@ def test_the_indices_and_effects_of_ishigami():
     assert_allclose(a["mean"], 3.5 + np.sin(a["value"]) * (1 + 0.02 * np.pi**4), atol=0.3)
     assert_allclose(b["mean"], 7 * np.sin(b["value"]) ** 2, atol=0.15)
     assert_allclose(c["mean"], 3.5, atol=0.3)
+
+
+@pytest.mark.usefixtures("full_search")
+def test_auto_finds_the_indices_of_ishigami_from_150_runs():
+    runs = sf.design(ISHIGAMI, 150, seed=0, effort=0.1)
+    result = sensitivity(Auto().fit(runs, ishigami(**runs.to_dict())), seed=0)
+    assert_allclose(values(result.first), [A, B, 0], atol=0.02)
+    assert_allclose(values(result.total), [A + AC, B, AC], atol=0.02)
+    assert result.has_model_error
+
+
+@pytest.mark.usefixtures("full_search")
+def test_auto_finds_the_indices_of_the_borehole_from_80_runs():
+    def flow(rw, r, tu, hu, tl, hl, length, kw):
+        reach = np.log(r / rw)
+        return 2 * np.pi * tu * (hu - hl) / (reach * (1 + tu / tl) + 2 * length * tu / rw**2 / kw)
+
+    low = np.array([0.05, 100, 63_070, 990, 63.1, 700, 1120, 9855])
+    high = np.array([0.15, 50_000, 115_600, 1110, 116, 820, 1680, 12_045])
+    space = {f"x{k}": ends for k, ends in enumerate(zip(low, high, strict=True))}
+    laws = [stats.uniform(a, b - a) for a, b in space.values()]
+    known = stats.sobol_indices(func=lambda x: flow(*x), n=2**14, dists=laws, random_state=0)
+    runs = sf.design(space, 80, seed=0, effort=0.1)
+    result = sensitivity(Auto().fit(runs, flow(*runs.to_dict().values())), seed=0)
+    assert_allclose(values(result.first), known.first_order, atol=0.02)
+    assert_allclose(values(result.total), known.total_order, atol=0.02)
 
 
 def test_the_intervals_of_the_sampling_error_hold_the_truth():
@@ -176,6 +202,15 @@ def test_one_of_several_responses_is_chosen(runs):
     assert sensitivity(model, space, response=1).total["b"] == pytest.approx(1, abs=0.01)
     with pytest.raises(ValueError, match="response must be one of 0 to 1, got None"):
         sensitivity(model, space)
+
+
+def test_a_response_of_auto_is_chosen_by_name():
+    runs = sf.design({"temp": (20, 80), "metal": ["iron", "zinc"]}, 12, seed=0, effort=0.01)
+    model = Auto().fit(runs, {"heat": runs["temp"] ** 2, "cost": runs["metal"] == "zinc"})
+    result = sensitivity(model, response="cost", samples=512)
+    assert (result.response, result.total["metal"]) == ("cost", pytest.approx(1, abs=0.02))
+    with pytest.raises(ValueError, match="one of 'heat', 'cost', got 'mass'"):
+        sensitivity(model, response="mass")
 
 
 def test_bad_arguments_are_named(runs):

@@ -180,8 +180,10 @@ def test_a_penalty_study_equals_its_separate_fits(runs, model, name):
 def test_a_comparison_equals_its_separate_fits(runs):
     x, y = runs
     result = compare(x[:30], y[:30], test=(x[30:], y[30:]), folds=3, seed=4)
-    assert list(result.models) == ["Linear", "Stepwise", "Additive", "Mars", "PolyMars", "Kriging"]
-    assert result.best == "Kriging"
+    six = ["Linear", "Stepwise", "Additive", "Mars", "PolyMars", "Kriging"]
+    assert list(result.models) == [*six, "Auto"]
+    assert min(six, key=lambda name: result.test[name].rmse) == "Kriging"
+    assert result.best == "Auto"
     table = pd.DataFrame(result.to_dict()).set_index("model")
     for name, model in result.models.items():
         assert table.loc[name, "q2"] == cross_validate(model, x[:30], y[:30], folds=3, seed=4).q2
@@ -242,3 +244,13 @@ def test_the_default_stepwise_has_no_cliff_and_ignores_the_folds(n):
     ten, two = (compare(x, y, [default], folds=folds, seed=0) for folds in (10, 2))
     assert ten.cross_validation["Stepwise"].q2 > 0.65
     assert ten.training == two.training
+
+
+def test_auto_alone_takes_labels_and_sits_out_many_folds(runs):
+    x, y = runs[0][:24], runs[1][:24]
+    metal = np.array(["iron", "zinc"] * 12, dtype=object)
+    result = compare({"a": x[:, 0], "metal": metal}, x[:, 0] ** 2 + (metal == "zinc"), folds=2)
+    assert list(result.models) == ["Auto"]
+    assert result.cross_validation["Auto"].q2 > 0.99
+    assert "column 'metal' of X must hold real numbers" in result.skipped["Kriging"]
+    assert list(compare(x[:, :1], y, folds="loo").skipped) == ["Auto"]

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from spacefilling._core.optimize import CRITERIA
+
 SEARCH = "Optimised designs"
 
 
@@ -47,7 +49,7 @@ Criterion = Annotated[
     str | None,
     option(
         metavar="NAME",
-        help="maxpro, maximin, phi_P such as phi_50, or a discrepancy such as centered.",
+        help=f"{', '.join(dict.fromkeys(['maxpro', 'prediction', *CRITERIA]))}. Default: the first.",
         panel=SEARCH,
     ),
 ]

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -81,13 +82,14 @@ def fit(
     data = {
         y: [each.of_response(y, failed or [], skip=skip) for each in finished] for y in responses
     }
-    comparisons, reports, texts = {}, [], []
+    comparisons, reports, texts = [], [], []
     for name, sets in data.items():
         tables, values = zip(*sets, strict=True)
         inputs = _coded(tables, known, names)
         training, *rest = zip(inputs, values, strict=True)
         result = compare(*training, test=rest[0] if rest else None, folds=_folds(folds), seed=seed)
-        comparisons[name], used, lost = result, len(values[0]), len(table) - len(values[0])
+        comparisons.append(replace(result, response=name))
+        used, lost = len(values[0]), len(table) - len(values[0])
         about = {"response": name, "inputs": list(inputs[0]), "runs": used, "failed": lost}
         reports.append(about | _scores(result))
         heading = f"{name} against {', '.join(inputs[0])}: {counted(used, 'run')}"
@@ -172,8 +174,7 @@ def _scores(result: "Comparison") -> dict[str, object]:
     }
 
 
-def _draw(comparisons: dict[str, "Comparison"], figure: "Figure") -> None:
+def _draw(comparisons: list["Comparison"], figure: "Figure") -> None:
     parts = figure.subfigures(len(comparisons), squeeze=False)[:, 0]
-    for (name, result), part in zip(comparisons.items(), parts, strict=True):
+    for result, part in zip(comparisons, parts, strict=True):
         result.plot(fig=part)
-        part.suptitle(f"{printable(name)}: {result.best} is best", parse_math=False)

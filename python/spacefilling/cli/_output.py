@@ -1,6 +1,7 @@
 """How commands write tables and pictures, without losing what a file already holds."""
 
 import filecmp
+import json
 import os
 import shutil
 import sys
@@ -66,6 +67,11 @@ def write_output(
     # As bytes, so that standard output gets UTF-8 whatever the locale.
     save_table("-" if output is None else output, columns, like)
     summarise(summary)
+
+
+def print_json(report: object) -> None:
+    """Print JSON, with null for the infinities that it lacks."""
+    print(json.dumps(json.loads(json.dumps(report), parse_constant=lambda _: None), indent=2))
 
 
 def summarise(summary: str) -> None:

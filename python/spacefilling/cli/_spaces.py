@@ -7,14 +7,17 @@ import numpy as np
 
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray
-from spacefilling._common.scaling import unit_points
+from spacefilling._common.scaling import own_ranges, unit_points
 from spacefilling._common.text import listed, shown
+from spacefilling._core.criteria import in_unit_cube
 from spacefilling._space.factors import Levels, cells
 from spacefilling._space.files import parse_factor
 from spacefilling._space.runs import column_names
 
 from ._files import parse_columns
 from ._options import option
+
+IF_CONSTANT = "give --bounds or --factor, or leave it out with --columns"
 
 _describing = partial(option, panel="Factors")
 
@@ -116,7 +119,7 @@ def table_in_unit_cube(
         return tuple(column_names(space, table).values()), space.to_unit(table)
     names, values = chosen_columns(table, columns)
     if not in_unit_cube(values):
-        own_ranges(names, values)
+        own_ranges(values, names, IF_CONSTANT)
     return names, unit_points(values, None)
 
 
@@ -131,20 +134,3 @@ def indicators(factor: Levels, unit: FloatArray) -> dict[str, FloatArray]:
     """Return a column of 0 and 1 for each label that occurs."""
     levels = cells(unit, factor._count)
     return {str(factor.levels[k]): (levels == k).astype(float) for k in np.unique(levels).tolist()}
-
-
-def in_unit_cube(values: FloatArray) -> bool:
-    """Tell whether the values need no bounds."""
-    return bool(values.min() >= 0 and values.max() <= 1)
-
-
-def own_ranges(names: tuple[str, ...], values: FloatArray) -> dict[str, tuple[float, float]]:
-    """Return the least and greatest value of each column, which must differ."""
-    ends = np.stack([values.min(axis=0), values.max(axis=0)], axis=1).tolist()
-    for name, (low, high) in zip(names, ends, strict=True):
-        if low == high:
-            raise ValueError(
-                f"column {shown(name)} is constant ({low:g}), so it cannot be rescaled to the unit "
-                "cube; give --bounds, or leave it out with --columns"
-            )
-    return {name: (low, high) for name, (low, high) in zip(names, ends, strict=True)}

@@ -1,6 +1,5 @@
 """``spacefilling assess``: judge the design in a file."""
 
-import json
 import math
 from dataclasses import replace
 from typing import Annotated, Any, cast
@@ -14,7 +13,7 @@ from spacefilling._core import region
 from spacefilling._space.runs import read_runs
 
 from . import _files, _options, _spaces
-from ._output import check_picture, save_picture
+from ._output import check_picture, print_json, save_picture
 
 #: A scan costs about rows times pairs of columns; this much of it takes a second or two.
 _QUICK_WORK = 400_000
@@ -80,10 +79,16 @@ def assess(
     elif plot is not None:
         save_picture(plot, (8, 8), lambda figure: sf.plots.design(cast(Any, values), fig=figure))
     if as_json:
-        print(
-            json.dumps(_report(criteria, scanned, worst_axes, p_value), indent=2, allow_nan=False)
-        )
-        return
+        report: dict[str, object] = dict(criteria)
+        if scanned is not None:
+            report["rss2d"] = {
+                "worst_statistic": scanned.worst_statistic,
+                "worst_axes": worst_axes,
+                "worst_direction": scanned.worst_direction.tolist(),
+                "threshold": scanned.threshold,
+                "p_value": p_value,
+            }
+        return print_json(report)
     print(f"{len(points)} runs of {', '.join(map(printable, names))}\n\n{criteria}")
     if scanned is not None:
         print(f"\n{_verdict(scanned, worst_axes, p_value)}")
@@ -130,21 +135,3 @@ def _verdict(scan: sf.Scan, axes: list[int], p_value: float | None) -> str:
         "the points line up or cluster" if p_value <= _LEVEL else "no worse than random points"
     )
     return f"{found}\nOver all directions and pairs, p = {p_value:.3g}: {judgement}"
-
-
-def _report(
-    criteria: sf.Assessment, scan: sf.Scan | None, axes: list[int], p_value: float | None
-) -> dict[str, Any]:
-    # JSON has no infinity.
-    report: dict[str, Any] = {
-        name: value if math.isfinite(value) else None for name, value in criteria.items()
-    }
-    if scan is not None:
-        report["rss2d"] = {
-            "worst_statistic": scan.worst_statistic,
-            "worst_axes": axes,
-            "worst_direction": scan.worst_direction.tolist(),
-            "threshold": scan.threshold,
-            "p_value": p_value,
-        }
-    return report

@@ -7,7 +7,7 @@ import numpy as np
 
 import spacefilling as sf
 from spacefilling._common.checks import warn
-from spacefilling._common.scaling import RescaledWarning
+from spacefilling._common.scaling import RescaledWarning, own_ranges
 from spacefilling._common.text import listed
 from spacefilling._space.runs import column_names
 from spacefilling._tables.append import append_rows
@@ -53,11 +53,11 @@ def extend(
 
 def _guessed(table: sf.Table, columns: str | None) -> sf.Space:
     names, values = _spaces.chosen_columns(table, columns)
-    if _spaces.in_unit_cube(values):
+    outside = np.flatnonzero(((values < 0) | (values > 1)).any(axis=0))
+    if not len(outside):
         return sf.Space(dict.fromkeys(names, (0, 1)))
     if columns is None:
         # A response that was taken for a factor would get made-up values.
-        outside = np.flatnonzero(((values < 0) | (values > 1)).any(axis=0))
         raise ValueError(
             f"{listed([names[k] for k in outside])} must lie from 0 to 1, unless the factors are "
             "given by --factor, --space or --bounds; --columns leaves responses out"
@@ -66,7 +66,8 @@ def _guessed(table: sf.Table, columns: str | None) -> sf.Space:
         "new runs stay between each column's least and greatest value; --bounds sets the ranges",
         RescaledWarning,
     )
-    return sf.Space(_spaces.own_ranges(names, values))
+    ends = zip(names, *own_ranges(values, names, _spaces.IF_CONSTANT), strict=True)
+    return sf.Space({name: (low, high) for name, low, high in ends})
 
 
 def _numbering(table: sf.Table, n: int) -> dict[str, list[str]]:

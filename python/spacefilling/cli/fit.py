@@ -1,7 +1,5 @@
 """``spacefilling fit``: compare the surrogate models on a table of finished runs."""
 
-import json
-import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,7 +15,7 @@ from spacefilling._space.runs import column_names, read_runs
 from . import _files, _options, _spaces
 from ._finished import Finished, as_results, response_names
 from ._options import option
-from ._output import check_picture, save_picture
+from ._output import check_picture, print_json, save_picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,7 +93,7 @@ def fit(
         heading = f"{name} against {', '.join(inputs[0])}: {counted(used, 'run')}"
         texts.append(f"{printable(heading)}{f', without {lost} failed' * bool(lost)}\n\n{result}")
     if as_json:
-        print(json.dumps(reports if len(reports) > 1 else reports[0], indent=2))
+        print_json(reports if len(reports) > 1 else reports[0])
     else:
         print("\n\n".join(texts))
     if plot is not None:
@@ -157,15 +155,8 @@ def _coded(
 
 def _scores(result: "Comparison") -> dict[str, object]:
     columns = result.to_dict()
-    models = {
-        name: {
-            # JSON has no infinity, which is the R2 of wrong predictions of a constant.
-            score: values[i] if math.isfinite(values[i]) else None
-            for score, values in columns.items()
-            if score != "model"
-        }
-        for i, name in enumerate(columns["model"])
-    }
+    names = columns.pop("model")
+    models = {name: {key: columns[key][i] for key in columns} for i, name in enumerate(names)}
     return {
         "models": models,
         "best": result.best,

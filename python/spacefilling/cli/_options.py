@@ -49,7 +49,7 @@ Criterion = Annotated[
     str | None,
     option(
         metavar="NAME",
-        help=f"{', '.join(dict.fromkeys(['maxpro', 'prediction', *CRITERIA]))}. Default: the first.",
+        help=f"{', '.join(dict.fromkeys(['maxpro', 'prediction', *CRITERIA]))}. Default: maxpro.",
         panel=SEARCH,
     ),
 ]

@@ -80,7 +80,11 @@ def design(
     options |= search.given()
     _output.check_output(output)
     generator = generator or _GENERATORS[0]
-    known = _space(_spaces.described_space(factor, space), constraint, bounds, d)
+    described = _spaces.described_space(factor, space)
+    if described is None and bounds is None and d is not None and search.criterion == "prediction":
+        # Only `design` has this criterion, and it takes a space.
+        bounds = "0:1"
+    known = _space(described, constraint, bounds, d)
     if known is None:
         result = _generate(generator, options)
         columns = result.to_dict()

@@ -48,3 +48,10 @@ def test_a_second_wave_in_a_narrower_range(shell):
     assert all(0.2 <= value <= 0.6 for value in x[4:])
     report = shell("fit r.csv -f x=0.2:0.6 --response y --skip-failed --folds 2 --json")[1]
     assert json.loads(report)["runs"] == 4
+
+
+@pytest.mark.parametrize("factors", ["-d 2", "-f x1=0:1 -f x2=0:1"])
+def test_the_criterion_prediction(shell, factors):
+    assert shell(f"design -n 6 {factors} --criterion prediction --seed 1 -o r.csv")[0] == 0
+    expected = sf.design({"x1": (0, 1), "x2": (0, 1)}, 6, criterion="prediction", seed=1)
+    assert sf.read_table("r.csv").numeric().tolist() == expected.points.tolist()

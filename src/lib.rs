@@ -19,6 +19,7 @@
 //! The feature `ndarray` converts [`Points`] from and to arrays, and `serde` stores results.
 
 mod control;
+mod eigen;
 mod error;
 mod geometry;
 mod history;
@@ -38,6 +39,7 @@ pub mod generate;
 pub mod gradient;
 pub mod optimize;
 pub mod select;
+pub mod space;
 pub mod uniformity;
 
 #[cfg(feature = "python")]

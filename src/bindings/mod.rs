@@ -13,10 +13,9 @@ mod generate;
 mod gradient;
 mod models;
 mod optimize;
-mod prediction;
-mod region;
 mod screening;
 mod select;
+mod space;
 mod tables;
 mod uniformity;
 
@@ -31,10 +30,9 @@ const SUBMODULES: &[(&str, Register)] = &[
     ("gradient", gradient::register),
     ("models", models::register),
     ("optimize", optimize::register),
-    ("prediction", prediction::register),
-    ("region", region::register),
     ("screening", screening::register),
     ("select", select::register),
+    ("space", space::register),
     ("tables", tables::register),
     ("uniformity", uniformity::register),
 ];

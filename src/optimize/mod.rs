@@ -22,6 +22,7 @@ pub use builder::OptimalLhs;
 pub(crate) use objective::Goal;
 pub use objective::{Objective, Swap};
 pub use outcome::OptimizedDesign;
+pub(crate) use pair_objective::objective_of;
 pub use published::{Annealing, Ese, Exchange, Method, Profile};
 
 pub use crate::criteria::list::Criterion;

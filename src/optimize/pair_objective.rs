@@ -19,7 +19,7 @@ const MOST_CACHED_ROWS: usize = 4000;
 const FALL_BEFORE_REFRESH: f64 = 1e-3;
 
 /// The criterion with `O(n)` updates; for maximin, `phi_50`.
-pub(super) fn objective_of(problem: &Problem, criterion: Criterion) -> Box<dyn Objective> {
+pub(crate) fn objective_of(problem: &Problem, criterion: Criterion) -> Box<dyn Objective> {
     with_definition!(criterion, energy => match problem.mixed_form(&energy) {
         Some(energy) => Box::new(PairObjective { energy, state: None }),
         None => Box::new(PairObjective { energy, state: None }),

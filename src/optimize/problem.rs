@@ -44,11 +44,20 @@ pub(crate) struct Axis {
     pub limits: [f64; 2],
 }
 
-/// For each level of one column, the least and the most rows that should have it.
+/// For each combination of the levels of some columns, the least and the most rows that have it.
 #[derive(Clone)]
 pub(crate) struct Quota {
-    pub column: usize,
+    /// Each with its number of levels.
+    pub columns: Vec<(usize, usize)>,
     pub counts: Vec<[i64; 2]>,
+}
+
+impl Quota {
+    /// The number of the combination that a row has.
+    pub fn case(columns: &[(usize, usize)], row: &[f64]) -> usize {
+        let level = |place: f64, count: usize| ((place * count as f64) as usize).min(count - 1);
+        columns.iter().fold(0, |case, &(column, count)| case * count + level(row[column], count))
+    }
 }
 
 impl Problem<'_> {

@@ -74,7 +74,6 @@ impl Search {
     }
 
     /// The best design of all restarts. Its value is by [`Problem::value`], or the user's own.
-    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only spaces have one start"))]
     pub fn solve(&self, problem: &Problem, goal: Goal, seed: u64) -> Result<OptimizedDesign> {
         self.check(problem.start.n(), problem.start.d())?;
         let rule = "be left out when there are constraints, which swaps alone cannot meet";

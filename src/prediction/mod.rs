@@ -1,5 +1,4 @@
 //! The expected error of a model that is fitted at a design, and the search that lowers it.
-#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
 #![allow(clippy::needless_range_loop, reason = "an iterator that is not inlined spills vectors")]
 
 mod kernel;

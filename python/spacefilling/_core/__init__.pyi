@@ -4,9 +4,9 @@ from . import generate as generate
 from . import gradient as gradient
 from . import models as models
 from . import optimize as optimize
-from . import region as region
 from . import screening as screening
 from . import select as select
+from . import space as space
 from . import tables as tables
 from . import uniformity as uniformity
 

@@ -1,8 +1,8 @@
 """Named factors and constraints.
 
 `factors` maps each kind of factor to and from the unit interval, and `space` gathers them with the
-constraints of `linear` and `predicate`. `strata` gives the values of each column, `region` and
-`sampling` a pool of feasible rows, and `quotas` the count that is wanted of each level.
+constraints of `linear` and `predicate` and the `conditions`. `core` describes all that to Rust,
+which finds the rows.
 """
 
 from spacefilling._space.factors import Integer, Log

@@ -13,7 +13,7 @@ from spacefilling._space.factors import Distribution, Factor, Integer, Levels, L
 from spacefilling._space.labels import as_level
 from spacefilling._space.space import Space
 
-_BOUNDED = {"range": Range, "log": Log, "integer": Integer}
+_BOUNDED: dict[str, Any] = {"range": Range, "log": Log, "integer": Integer}
 #: A datetime is also a date, so it comes first.
 _CALENDAR: dict[str, Any] = {
     "datetime": datetime.datetime,
@@ -33,6 +33,8 @@ def to_data(space: Space) -> dict[str, Any]:
     return {
         "factors": factors,
         "constraints": [each for each in space.constraints if isinstance(each, str)],
+        "correlation": [[*pair, r] for pair, r in space.correlation.items()],
+        "only_if": space.only_if,
         "left_out": [predicate.label for predicate in space._predicates()],
     }
 
@@ -43,7 +45,8 @@ def from_data(data: Any) -> Space:
         factors = {entry["name"]: _factor(entry) for entry in data["factors"]}
         if len(factors) < len(data["factors"]):
             raise ValueError("two factors have one name")
-        return Space(factors, data["constraints"])
+        correlation = {(a, b): r for a, b, r in data["correlation"]}
+        return Space(factors, data["constraints"], correlation=correlation, only_if=data["only_if"])
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"the stored space is damaged: {reason}") from None

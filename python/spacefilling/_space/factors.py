@@ -27,6 +27,7 @@ _MOST_LISTED = 1_000_000
 #: Spreadsheets keep 15 digits, which may put a bound just outside its range.
 ROUNDING = 1e-13
 _LEAST_TAIL = 2.0**-53
+_CHECKED_TAIL = 1e-3
 
 
 def centres(indices: NDArray[Any], count: int) -> FloatArray:
@@ -41,7 +42,10 @@ def cells(unit: FloatArray, count: int) -> NDArray[np.int64]:
 
 def stretched(unit: FloatArray, low: float | FloatArray, high: float | FloatArray) -> FloatArray:
     """Map the unit interval to a range, reaching both ends exactly."""
-    return np.where(unit == 1, high, np.minimum(low + unit * (high - low), high))
+    values = np.minimum(low + unit * (high - low), high)
+    # Zero often means "off", so the place nearest to it must give it exactly.
+    values = np.where(np.abs(values) <= -4 * _LEAST_TAIL * low, 0.0, values)
+    return np.where(unit == 1, high, values)
 
 
 @part
@@ -56,6 +60,11 @@ class Factor(ABC):
     @property
     def _is_numeric(self) -> bool:
         return True
+
+    @property
+    def _largest(self) -> float:
+        """The greatest size of a number, short of a distribution's far tails."""
+        return float(np.abs(self._from_unit(np.array([_CHECKED_TAIL, 1 - _CHECKED_TAIL]))).max())
 
     @property
     @abstractmethod
@@ -294,17 +303,39 @@ class Distribution(Factor):
     def _check(self) -> None:
         try:
             with np.errstate(all="ignore"):
-                median = np.asarray(self._quantiles(np.array([0.5])))
+                if self._is_too_wide():
+                    raise ValueError(f"{self} has too many values for SciPy to find its quantiles")
+                found = [
+                    self._quantiles(np.array([p])) for p in (_CHECKED_TAIL, 0.5, 1 - _CHECKED_TAIL)
+                ]
         except TypeError:
             raise TypeError(f"the distribution must be given its parameters, got {self}") from None
-        if median.shape != (1,) or not np.isfinite(median).all():
+        except (ArithmeticError, RuntimeError):
+            found = []
+        if np.shape(found) != (3, 1) or not np.isfinite(found).all():
             raise ValueError(f"the distribution must have one valid set of parameters, got {self}")
+
+    def _is_too_wide(self) -> bool:
+        """SciPy's search for a discrete quantile may never end, or add up every mass below it."""
+        law = self.distribution
+        if not (hasattr(law, "pmf") and hasattr(law, "dist")):
+            return False
+        if any(np.any(np.abs(x) > _LARGEST_INTEGER) for x in (*law.args, *law.kwds.values())):
+            return True
+        if law.dist._cdf.__qualname__ != "rv_discrete._cdf":
+            return False
+        low, high = np.array(law.support(), dtype=np.float64)
+        if np.isfinite(high).all():
+            return bool(np.any(high - low > _MOST_LISTED))
+        return bool(np.any(law.cdf(low + _MOST_LISTED) < 1 - _CHECKED_TAIL))
 
     @property
     def _is_whole(self) -> bool:
         # SciPy's newer distributions have a `pmf` whatever their kind.
         law = self.distribution
-        return hasattr(law, "pmf") and bool(law.pmf(self._quantiles(np.array([0.5])))[0] > 0)
+        if hasattr(law, "ppf") or not hasattr(law, "pmf"):
+            return hasattr(law, "pmf")
+        return bool(law.pmf(self._quantiles(np.array([0.5])))[0] > 0)
 
     @property
     def _rule(self) -> str:
@@ -315,10 +346,13 @@ class Distribution(Factor):
         return (law.ppf if hasattr(law, "ppf") else law.icdf)(unit)
 
     def _from_unit(self, unit: FloatArray) -> NDArray[Any]:
-        values = np.asarray(self._quantiles(unit.clip(_LEAST_TAIL, 1 - _LEAST_TAIL)), np.float64)
+        with np.errstate(all="ignore"):
+            values = np.asarray(
+                self._quantiles(unit.clip(_LEAST_TAIL, 1 - _LEAST_TAIL)), np.float64
+            )
         if not np.isfinite(values).all():
             raise ValueError(f"{self!r} has no finite quantile at {unit[~np.isfinite(values)][0]}")
-        is_whole = self._is_whole and (values == values.round()).all()
+        is_whole = self._is_whole and (values == values.round().clip(-(2**62), 2**62)).all()
         return values.astype(np.int64) if is_whole else values
 
     def _to_unit(self, values: FloatArray) -> FloatArray:

@@ -41,6 +41,15 @@ def as_array(levels: tuple[Any, ...]) -> NDArray[Any]:
     return np.fromiter(levels, dtype=object, count=len(levels))
 
 
+def with_missing(values: NDArray[Any], present: NDArray[np.bool_]) -> NDArray[Any]:
+    """Return numbers as floats with NaN where they are missing, and labels as objects with None."""
+    if values.dtype.kind in "iuf":
+        return np.where(present, values, np.nan)
+    labels = np.fromiter(map(as_level, values), dtype=object, count=len(values))
+    labels[~present] = None
+    return labels
+
+
 def spelling(level: object) -> str:
     """Return the text that a file holds for a label."""
     return "" if level is None or (isinstance(level, float) and math.isnan(level)) else str(level)

@@ -12,11 +12,11 @@ import numpy as np
 from spacefilling._common.checks import FloatArray
 from spacefilling._common.columns import Columns, numbered
 from spacefilling._common.frames import as_frame, is_design
-from spacefilling._common.text import counted, listed, shown
+from spacefilling._common.text import counted, listed, printable, shown
 from spacefilling._core.criteria import in_unit_cube
 from spacefilling._space.factors import Bounded, Distribution, Factor
-from spacefilling._space.labels import as_level
-from spacefilling._tables import Table, read_table
+from spacefilling._space.labels import as_level, with_missing
+from spacefilling._tables import Table, open_table
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -31,7 +31,10 @@ class _Space(Protocol):
     def names(self) -> tuple[str, ...]: ...
     @property
     def d(self) -> int: ...
+    @property
+    def only_if(self) -> Mapping[str, str]: ...
     def from_unit(self, points: FloatArray) -> Columns: ...
+    def _present(self, points: FloatArray) -> NDArray[np.bool_]: ...
 
 
 @dataclass(frozen=True)
@@ -50,10 +53,11 @@ class Runs:
 def read_runs(space: _Space, source: Any, argument: str, *, beyond: bool = False) -> Runs:
     """Return the runs of ``source``. Its other columns, such as responses, are passed over.
 
-    With ``beyond``, a number outside its range is kept, at a place outside the unit interval.
+    With ``beyond``, a number outside its range is kept, at a place outside the unit interval. A
+    value where its factor does not exist is kept too, though it has no place.
     """
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        source = read_table(source)
+        source = open_table(source)
     locate: Callable[[int, str], str]
     if isinstance(source, Table):
         table, names = source, column_names(space, source)
@@ -67,21 +71,30 @@ def read_runs(space: _Space, source: Any, argument: str, *, beyond: bool = False
         def locate(row: int, name: str) -> str:
             return f"{argument}: row {row}, column {shown(name)}"
 
-    columns, places = {}, []
-    for name, factor in space.factors.items():
-        values = _as_floats(given[name]) if factor._is_numeric else given[name]
-        unit = factor._to_unit(values)
-        inside = (unit >= 0) & (unit <= 1)
-        if len(bad := np.flatnonzero(np.isnan(unit) if beyond else ~inside)):
-            cell = as_level(given[name][bad[0]])
-            more = f" (and {counted(len(bad) - 1, 'more row')})" if len(bad) > 1 else ""
-            raise ValueError(
-                f"{locate(int(bad[0]), name)}{more}: {cell!r:.40} is not {factor._rule}; "
-                "correct it, or widen the factor"
-            )
-        columns[name] = _as_own(factor, values, unit, inside)
-        places.append(unit)
-    return Runs(columns, np.column_stack(places))
+    factors = space.factors
+    values = {name: _as_floats(v) if factors[name]._is_numeric else v for name, v in given.items()}
+    points = np.column_stack([factor._to_unit(values[name]) for name, factor in factors.items()])
+    is_known, inside = ~np.isnan(points), (points >= 0) & (points <= 1)
+    present = space._present(np.where(is_known, points, 0.5))
+    faults = present & ~(is_known if beyond else inside)
+    # A fault in one factor may be all that makes another seem to exist.
+    for k in sorted(
+        np.flatnonzero(faults.any(axis=0)), key=lambda k: space.names[k] in space.only_if
+    ):
+        name, bad = space.names[k], np.flatnonzero(faults[:, k])
+        more = f" (and {counted(len(bad) - 1, 'more row')})" if len(bad) > 1 else ""
+        advice = "correct it, or widen the factor"
+        if name in space.only_if and not is_known[bad[0], k]:
+            advice = f"it must have a value where {printable(space.only_if[name]):.100}"
+        raise ValueError(
+            f"{locate(int(bad[0]), name)}{more}: {as_level(given[name][bad[0]])!r:.40} is not "
+            f"{factors[name]._rule}; {advice}"
+        )
+    columns = {}
+    for k, (name, factor) in enumerate(factors.items()):
+        own = _as_own(factor, values[name], points[:, k], inside[:, k])
+        columns[name] = with_missing(own, is_known[:, k]) if name in space.only_if else own
+    return Runs(columns, np.where(present, points, 0.5))
 
 
 def column_names(space: _Space, table: Table) -> dict[str, str]:
@@ -101,7 +114,7 @@ def _as_own(
     if isinstance(factor, Bounded) or (isinstance(factor, Distribution) and not factor._is_whole):
         return values
     own = factor._from_unit(np.where(inside, unit, 0.5))
-    if inside.all():
+    if inside.all() or not factor._is_numeric:
         return own
     mixed = np.where(inside, own, values)
     is_whole = ((mixed == mixed.round()) & (np.abs(mixed) < 2**53)).all()
@@ -110,8 +123,10 @@ def _as_own(
 
 def _from_table(space: _Space, table: Table, names: dict[str, str]) -> Columns:
     numeric = [name for name, factor in space.factors.items() if factor._is_numeric]
-    matrix = table.numeric([names[name] for name in numeric]) if numeric else np.empty((0, 0))
-    given: Columns = dict(zip(numeric, matrix.T, strict=True))
+    certain = [name for name in numeric if name not in space.only_if]
+    matrix = table.numeric([names[name] for name in certain]) if certain else np.empty((0, 0))
+    given: Columns = dict(zip(certain, matrix.T, strict=True))
+    given |= {name: table._outcomes(names[name]) for name in numeric if name not in given}
     cells = table.cells() if len(numeric) < space.d else {}
     return given | {name: cells[names[name]] for name in space.names if name not in given}
 

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING, Any, Self
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 
-from spacefilling._common.checks import FloatArray, as_points
+from spacefilling._common.checks import FloatArray, as_number, as_points
 from spacefilling._common.columns import Columns, as_names
 from spacefilling._common.result import FrozenMapping
 from spacefilling._common.stored import public
 from spacefilling._common.text import counted, printable
-from spacefilling._space.factors import ROUNDING, Factor, as_factor
-from spacefilling._space.linear import Linear, parse_linear
+from spacefilling._core import space as _native
+from spacefilling._space.conditions import Tree, as_tree, parse_conditions
+from spacefilling._space.core import Description
+from spacefilling._space.factors import Factor, as_factor
+from spacefilling._space.labels import with_missing
+from spacefilling._space.linear import Count, Linear, parse_constraint
 from spacefilling._space.predicate import Function, LazyColumns, Mask, Predicate
-from spacefilling._space.region import Region
-from spacefilling._space.runs import read_runs
-from spacefilling._space.sampling import feasible_pool
+from spacefilling._space.runs import Runs, read_runs
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+_Result = TypeVar("_Result")
 
 #: How far given runs may miss a linear constraint, relative to its terms: files are rounded.
 _TOLERANCE = 1e-9
@@ -42,8 +48,16 @@ class Space:
         - a SciPy distribution, such as ``scipy.stats.norm(10, 2)``.
     constraints : str, callable or a list of them, optional
         Text is a linear inequality or equality in real units, such as ``"a + 2 * b <= 10"``, or
-        ``"a + b + c == 1"`` for a mixture. It is parsed, never evaluated. A function is given an
-        array for each name, and returns whether each row is allowed.
+        ``"a + b + c == 1"`` for a mixture. ``"count(a, b, c) <= 2"`` limits how many are not zero.
+        Text is parsed, never evaluated. A function is given an array for each name, and returns
+        whether each row is allowed.
+    correlation : mapping, optional
+        Rank correlations, such as ``{("load", "wind"): 0.7}``. Other pairs get none. A correlated
+        factor must have numbers, no condition, and no constraint that reads it.
+    only_if : mapping, optional
+        The condition under which a factor exists, such as ``{"restart": "solver == 'gmres'"}``:
+        comparisons of labels or of sums, ``in``, ``and``, ``or`` and ``not``. Elsewhere its cell
+        is missing: NaN for a number, None for a label, empty in a file, and 0.5 in the unit cube.
 
     Notes
     -----
@@ -61,10 +75,16 @@ class Space:
       temp + 5 * layers <= 100
     """
 
+    _correlation: Mapping[tuple[str, str], float] = MappingProxyType({})
+    _only_if: Mapping[str, str] = MappingProxyType({})
+
     def __init__(
         self,
         factors: Mapping[str, Any],
         constraints: str | Function | Iterable[str | Function] | None = None,
+        *,
+        correlation: Mapping[tuple[str, str], float] | None = None,
+        only_if: Mapping[str, str] | None = None,
     ) -> None:
         if not isinstance(factors, Mapping):
             raise TypeError(
@@ -75,7 +95,10 @@ class Space:
         names = as_names(list(factors), len(factors))
         self._factors = {name: as_factor(name, factors[name]) for name in names}
         self._constraints = _as_constraints(constraints)
-        self._relations()
+        self._correlation = _as_correlation(correlation)
+        self._only_if = _as_dict(only_if, "only_if", """{"restart": "solver == 'gmres'"}""")
+        if self._described.correlation:
+            _native.check(self._described)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -97,8 +120,20 @@ class Space:
         """The constraints, as they were given."""
         return tuple(c if isinstance(c, str) else c.function or c for c in self._constraints)
 
+    @property
+    def correlation(self) -> Mapping[tuple[str, str], float]:
+        """The rank correlations, as they were given."""
+        return dict(self._correlation)
+
+    @property
+    def only_if(self) -> Mapping[str, str]:
+        """The conditions under which factors exist, as they were given."""
+        return dict(self._only_if)
+
     def from_unit(self, points: ArrayLike) -> Columns:
         """Return the real values of points in the unit cube, whatever the constraints say.
+
+        Each column is mapped by itself, so no correlation is brought in.
 
         Examples
         --------
@@ -111,7 +146,8 @@ class Space:
             raise ValueError(f"points must have {self.d} columns, got {unit.shape[1]}")
         if (outside := ~((unit >= 0) & (unit <= 1))).any():
             raise ValueError(f"points must lie in the unit cube, got {unit[outside][0]}")
-        return {name: f._from_unit(unit[:, k]) for k, (name, f) in enumerate(self._factors.items())}
+        present = self._present(unit)
+        return {name: self._described.column(unit, present, k) for k, name in enumerate(self.names)}
 
     def to_unit(self, runs: Any) -> FloatArray:
         """Return runs as points in the unit cube, for criteria and models.
@@ -139,7 +175,7 @@ class Space:
         >>> space.allows([[0.2, 0.3], [0.9, 0.9]]).tolist()
         [True, False]
         """
-        return self._allows(read_runs(self, runs, "runs").columns)
+        return self._allows(self._in_effect(read_runs(self, runs, "runs")))
 
     def _kinds(self) -> list[tuple[int, bool]]:
         """Return each factor's number of levels, and whether they have an order."""
@@ -147,38 +183,72 @@ class Space:
 
     def _constrained(self, more: Iterable[str | Function]) -> Space:
         """Return this space with further constraints."""
-        return Space(self._factors, [*self.constraints, *more])
+        constraints = [*self.constraints, *more]
+        return Space(
+            self._factors, constraints, correlation=self._correlation, only_if=self._only_if
+        )
+
+    @cached_property
+    def _described(self) -> Description:
+        """The space for the core, but for its functions."""
+        texts = (each for each in self._constraints if isinstance(each, str))
+        relations = [each for text in texts for each in parse_constraint(text, self._factors)]
+        return Description(
+            factors=self._factors,
+            linear=[each for each in relations if isinstance(each, Linear)],
+            counts=[each for each in relations if isinstance(each, Count)],
+            conditions=parse_conditions(self._only_if, self._factors),
+            correlation=[(*pair, r) for pair, r in self._correlation.items()],
+        )
+
+    def _rules(self) -> dict[str, list[tuple[Any, Tree]]]:
+        """Return the text constraints, and the conditions in their order, as plain data."""
+        texts = [each for each in self._constraints if isinstance(each, str)]
+        trees = (("and", *map(as_tree, parse_constraint(text, self._factors))) for text in texts)
+        conditions = [(each.column, each.test) for each in self._described.conditions]
+        return {"constraints": list(zip(texts, trees, strict=True)), "only_if": conditions}
+
+    def _in_core(self, work: Callable[[Description], _Result]) -> _Result:
+        """Call ``work`` with the whole space as the core takes it."""
+        return self._described.with_predicates(self._constraints, work)
 
     def _sample(self, count: int, seed: int) -> FloatArray:
-        """Return feasible points spread evenly over the space, in the unit cube."""
-        rng, region = np.random.default_rng(seed), Region(self, range(self.d))
-        if not self._constraints:
-            return region.snapped(rng.random((count, self.d)))
-        pool = rng.permutation(feasible_pool(region, max(count, 4096), rng))
-        return np.resize(pool, (count, self.d))
+        """Return random feasible points in the unit cube, by the space's own distribution."""
+        return self._in_core(lambda described: _native.sample(described, count, seed))
 
     def _present(self, points: FloatArray) -> Mask:
         """Return which cells of these points in the unit cube exist."""
-        return np.ones(np.shape(points), dtype=np.bool_)
+        return self._described.present(np.asarray(points))
+
+    def _value(self, points: FloatArray, goal: object = "maxpro", progress: bool = False) -> float:
+        """Return a criterion of points in the unit cube, with MaxPro in its mixed form."""
+        if goal != "prediction":
+            return _native.value(self._described, points, goal, progress)
+        return self._in_core(lambda described: _native.value(described, points, goal, progress))
+
+    def _in_effect(self, runs: Runs) -> Columns:
+        """Return the columns, less any value that was given where its factor does not exist."""
+        present = dict(zip(self.names, self._present(runs.points).T, strict=True))
+        return runs.columns | {k: with_missing(runs.columns[k], present[k]) for k in self._only_if}
 
     def _allows(self, columns: Columns, tolerance: float = _TOLERANCE) -> Mask:
-        values = list(columns.values())
-        allowed = np.ones(len(values[0]), dtype=np.bool_)
-        for relation in self._relations():
-            slack = min(tolerance, ROUNDING) if relation.relation == "<" else tolerance
-            allowed &= relation.misses(values.__getitem__, slack) == 0
+        """Judge columns in real units, whose cells are missing where they do not exist."""
+        values = [columns[name] for name in self.names]
+        numbers = np.zeros((len(values[0]), self.d))
+        for k, factor in enumerate(self._factors.values()):
+            numbers[:, k] = values[k] if factor._is_numeric else 0.0
+        allowed = _native.meets(self._described, numbers, tolerance)
         for predicate in self._predicates():
             if len(rows := np.flatnonzero(allowed)):
                 picked = [column[rows] for column in values]
                 allowed[rows] = predicate(LazyColumns(self.names, picked.__getitem__), len(rows))
         return allowed
 
-    def _relations(self) -> list[Linear]:
-        texts = (each for each in self._constraints if isinstance(each, str))
-        return [relation for text in texts for relation in parse_linear(text, self._factors)]
-
     def _predicates(self) -> list[Predicate]:
         return [each for each in self._constraints if isinstance(each, Predicate)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_described"}
 
     def __deepcopy__(self, memo: object) -> Self:
         # Nothing in it changes, and a copy by way of a pickle would lose lambdas.
@@ -187,9 +257,15 @@ class Space:
     def __repr__(self) -> str:
         width = max(map(len, self.names))
         lines = [f"Space of {counted(self.d, 'factor')}"]
-        lines += [f"  {name:{width}}  {factor!r}" for name, factor in self._factors.items()]
-        if self._constraints:
-            lines += ["where", *(f"  {constraint}" for constraint in self._constraints)]
+        for name, factor in self._factors.items():
+            condition = f", only if {self._only_if[name]}" if name in self._only_if else ""
+            lines.append(f"  {name:{width}}  {factor!r}{condition}")
+        ties = [*map(str, self._constraints)]
+        ties += [
+            f"{a} and {b} have rank correlation {r:g}" for a, b, r in self._described.correlation
+        ]
+        if ties:
+            lines += ["where", *(f"  {tie}" for tie in ties)]
         return "\n".join(map(printable, lines))
 
     def _repr_html_(self) -> str:
@@ -216,3 +292,17 @@ def _as_constraints(given: Any) -> tuple[str | Predicate, ...]:
             raise TypeError(f"constraints must be text or functions, got {each!r:.60}")
         constraints.append(each if isinstance(each, str | Predicate) else Predicate(each, position))
     return tuple(constraints)
+
+
+def _as_dict(given: Any, argument: str, example: str) -> dict[Any, Any]:
+    if not (given is None or isinstance(given, Mapping)):
+        raise TypeError(f"{argument} must be a mapping such as {example}, got {given!r:.60}")
+    return dict(given or {})
+
+
+def _as_correlation(given: Any) -> dict[tuple[str, str], float]:
+    pairs = _as_dict(given, "correlation", '{("a", "b"): 0.7}')
+    for pair in pairs:
+        if not (isinstance(pair, tuple) and [isinstance(name, str) for name in pair] == [True] * 2):
+            raise TypeError(f"correlation must have pairs of names as its keys, got {pair!r:.60}")
+    return {pair: as_number(r, f"correlation[{pair!r:.60}]") for pair, r in pairs.items()}

@@ -9,7 +9,6 @@ import typer
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray, warn
 from spacefilling._common.text import listed, printable
-from spacefilling._core import region
 from spacefilling._space.runs import read_runs
 
 from . import _files, _options, _spaces
@@ -64,7 +63,7 @@ def assess(
     criteria = sf.assess(points)
     axes = _axes_to_scan(known, points)
     if known is not None and len(axes) < len(names):
-        mixed = region.value(points, known._kinds(), "maxpro")
+        mixed = known._value(points)
         criteria = sf.Assessment({**criteria, "maxpro": mixed})
         if scan and len(axes) < 2:
             raise ValueError(f"--scan needs two factors without repeated levels, got {len(axes)}")

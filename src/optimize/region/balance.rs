@@ -23,7 +23,7 @@ impl<'a> Balance<'a> {
     /// Counts a row in, or with `step` -1 out.
     pub fn count(&mut self, row: &[f64], step: i64) {
         for (quota, counts) in self.quotas.iter().zip(&mut self.counts) {
-            let level = ((row[quota.column] * counts.len() as f64) as usize).min(counts.len() - 1);
+            let level = Quota::case(&quota.columns, row);
             self.penalty -= squared_miss(counts[level], quota.counts[level]);
             counts[level] += step;
             self.penalty += squared_miss(counts[level], quota.counts[level]);

@@ -6,6 +6,7 @@
 
 use super::balance::Balance;
 use super::cost::Cost;
+use super::moments::Moments;
 use super::moves::{Batch, Proposer};
 use crate::control::{checkpoint, report};
 use crate::criteria::Criterion;
@@ -32,6 +33,7 @@ pub(super) struct Chain<'a, 'c> {
     cost: &'c mut dyn Cost,
     points: Points,
     balance: Balance<'a>,
+    moments: Option<Moments>,
     /// The columns that are not axes.
     unread: Vec<usize>,
     rng: Rng,
@@ -54,6 +56,7 @@ impl<'a, 'c> Chain<'a, 'c> {
             region,
             cost,
             balance: Balance::new(&region.quotas, &points),
+            moments: None,
             unread: (0..points.d()).filter(is_unread).collect(),
             points,
             rng,
@@ -73,6 +76,9 @@ impl<'a, 'c> Chain<'a, 'c> {
         budget: Budget,
     ) -> Result<Outcome> {
         let mut meter = budget.start();
+        // Maximin is meant to reach the boundary, and a discrepancy knows the region by itself.
+        let is_held = criterion == Some(Criterion::MaxPro) && !self.region.axes.is_empty();
+        self.moments = is_held.then(|| Moments::new(self.problem, self.region));
         let (fixed, n) = (self.problem.fixed, self.points.n());
         let size = if criterion.is_some() { (4 * (n - fixed)).clamp(256, 2048) } else { 32 };
         let trades = size * self.unread.len() / self.points.d();
@@ -115,6 +121,7 @@ impl<'a, 'c> Chain<'a, 'c> {
             let heat = HEAT[0] * libm::pow(HEAT[1] / HEAT[0], progress);
             self.temperature = if progress < QUENCH_FROM { heat } else { 0.0 };
             self.looseness = 0.5 * (1.0 - progress / LOOSE_UNTIL).max(0.0);
+            self.moments.iter_mut().for_each(|moments| moments.tighten(progress));
             self.move_rows(proposer, size - trades, progress)?;
             (0..trades).try_for_each(|_| self.trade())?;
         }
@@ -166,7 +173,7 @@ impl<'a, 'c> Chain<'a, 'c> {
                 }
             }
             if self.spare[..d] != *self.points.row(rows[0]) {
-                self.attempt(rows)?;
+                self.attempt(rows, true)?;
             }
         }
         Ok(())
@@ -200,7 +207,7 @@ impl<'a, 'c> Chain<'a, 'c> {
         self.spare.clear();
         rows.iter().for_each(|&row| self.spare.extend(self.points.row(row)));
         self.spare.swap(column, d + column);
-        self.attempt(&rows)
+        self.attempt(&rows, false)
     }
 
     fn count_try(&mut self) -> Result<()> {
@@ -209,15 +216,21 @@ impl<'a, 'c> Chain<'a, 'c> {
     }
 
     /// Gives `rows` the values in `spare`, if that is good enough.
-    fn attempt(&mut self, rows: &[usize]) -> Result<()> {
+    fn attempt(&mut self, rows: &[usize], moves_axes: bool) -> Result<()> {
         let penalty = self.balance.penalty;
         self.recount(rows, 1);
         let worsening = (self.balance.penalty - penalty) as f64;
         if worsening <= 0.0 || worsening < self.looseness * self.rng.exponential() {
+            let from = rows.iter().map(|&row| self.points.row(row));
+            let moves = from.zip(self.spare.chunks_exact(self.points.d()));
+            let moments = self.moments.as_mut().filter(|_| moves_axes);
+            let surcharge = moments.map_or(0.0, |moments| moments.propose(moves));
             let before = self.cost.of(&self.points, rows)?;
             self.exchange(rows);
             let after = self.cost.of(&self.points, rows)?;
-            if (worsening < 0.0 || self.tolerates(before, after)) && !self.repeats(rows) {
+            if (worsening < 0.0 || self.tolerates(before, after, surcharge)) && !self.repeats(rows)
+            {
+                self.moments.iter_mut().filter(|_| moves_axes).for_each(Moments::accept);
                 self.taken += 1;
                 return Ok(());
             }
@@ -242,15 +255,15 @@ impl<'a, 'c> Chain<'a, 'c> {
         }
     }
 
-    fn tolerates(&mut self, before: f64, after: f64) -> bool {
+    fn tolerates(&mut self, before: f64, after: f64, surcharge: f64) -> bool {
         let unit = self.cost.log_unit();
         if unit.is_none() && (after - before).is_finite() {
             self.typical_change += 0.01 * ((after - before).abs() - self.typical_change);
         }
-        after <= before || {
+        (after <= before && surcharge <= 0.0) || {
             let allowance = self.temperature * self.rng.exponential();
             match unit {
-                Some(unit) => libm::log(after / before) < allowance * unit,
+                Some(unit) => libm::log(after / before) + surcharge < allowance * unit,
                 None => after - before < allowance * self.typical_change,
             }
         }

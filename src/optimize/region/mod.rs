@@ -3,6 +3,7 @@
 mod balance;
 mod chain;
 mod cost;
+mod moments;
 mod moves;
 #[cfg(test)]
 mod tests;
@@ -54,14 +55,16 @@ pub(super) fn run(
     Chain::new(problem, region, &mut *cost, Rng::new(seed)).anneal(&proposer, criterion, budget)
 }
 
-/// A continuous column that follows from discrete ones repeats its values, which MaxPro's plain
-/// gap would forbid.
+/// A continuous column repeats values where it follows from levels, is switched off or is missing.
+/// MaxPro's plain gap would forbid that.
 fn allowing_for_ties(problem: &Problem, region: &Region) -> Vec<Kind> {
-    let mut kinds = problem.kinds.clone();
-    let found = Problem::mixed(region.pool.clone(), 0, &kinds).measured;
+    let (mut kinds, n) = (problem.kinds.clone(), problem.start.n());
     for &Axis { column, .. } in &region.axes {
-        if matches!(found[column], Kind::Ordered { levels } if levels < problem.start.n()) {
-            kinds[column] = found[column];
+        let values = region.pool.sorted_column(column);
+        let ties = || values.chunk_by(|a, b| a == b).map(<[f64]>::len);
+        let is_tied = ties().count() < n || ties().any(|rows| 50 * rows > values.len());
+        if is_tied && kinds[column] == Kind::Continuous {
+            kinds[column] = Kind::Ordered { levels: ties().count().min(n) };
         }
     }
     kinds

@@ -75,7 +75,9 @@ fn quotas_are_met_without_repeating_a_row() {
     let kinds = [Kind::Ordered { levels: 4 }, Kind::Nominal { levels: 4 }];
     let region = Region {
         axes: (0..2).map(|column| Axis { column, limits: [0.0, 1.0] }).collect(),
-        quotas: (0..2).map(|column| Quota { column, counts: vec![[3, 3]; 4] }).collect(),
+        quotas: (0..2)
+            .map(|column| Quota { columns: vec![(column, 4)], counts: vec![[3, 3]; 4] })
+            .collect(),
         pool: cells(16),
         admit: &|places| Ok(vec![true; places.n()]),
     };

@@ -67,7 +67,8 @@ def test_extend_numbers_the_new_rows(shell, names):
     assert shell("extend r.csv -n 2 -o r.csv")[0] == 0
     table = sf.read_table("r.csv")
     assert table.row_names[2:] == ("3", "4")
-    assert sorted((table["a"] * 4).astype(int)) == [0, 1, 2, 3]
+    # The old values lie on edges, and count for either stratum.
+    assert sorted(table["a"] * 4) == pytest.approx([0.5, 1.5, 2.5, 3.5], abs=0.5)
 
 
 @pytest.mark.parametrize("method", ["cover", "wsp"])

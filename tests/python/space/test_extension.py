@@ -18,8 +18,10 @@ MIXED = sf.Space(
 )
 
 
-def strata(runs, count):
-    return np.sort(np.floor(runs.points * count + 1e-9).astype(int), axis=0).T
+def is_latin(points):
+    """Each stratum has one value of each column. One on an edge may count for either side."""
+    places = np.sort(points, axis=0).T * len(points)
+    return (abs(places - np.arange(len(points)) - 0.5) <= 0.5 + 1e-9).all()
 
 
 def test_the_empty_eighths_are_filled():
@@ -34,7 +36,7 @@ def test_doubling_is_latin_and_nearly_as_good_as_a_whole_design(seed):
     first = sf.design(CUBE, 20, seed=seed)
     runs = sf.design(CUBE, 20, existing=first, seed=seed + 10)
     assert np.array_equal(runs.points[:20], first.points)
-    assert (strata(runs, 40) == np.arange(40)).all()
+    assert is_latin(runs.points)
     assert runs.value == sf.maxpro(runs) <= 1.25 * sf.optimal_lhs(40, 4, seed=seed).value
 
 
@@ -42,7 +44,7 @@ def test_doubling_is_latin_and_nearly_as_good_as_a_whole_design(seed):
 def test_edges_do_not_depend_on_rounding(n):
     first = sf.design(MIXED, n, effort=0.01, seed=1)
     runs = sf.design(MIXED, n, existing=first.to_pandas(), effort=0.01, seed=1)
-    assert (strata(runs, 2 * n)[[0, 1, 4]] == np.arange(2 * n)).all()
+    assert is_latin(runs.points[:, [0, 1, 4]])
     assert np.ptp(np.bincount(runs["layers"], minlength=9)[1:]) <= 1
 
 

@@ -127,6 +127,12 @@ def test_many_levels_and_other_distributions():
         stats.norm(0, -1),
         stats.norm([0, 1], 1),
         stats.gamma,
+        stats.zipf(1.0001),
+        stats.betabinom(1e12, 1, 1),
+        stats.beta(1e308, 1e-320),
+        stats.randint(0, 1e308),
+        stats.binom(1e30, 0.5),
+        stats.uniform(1e308, 1e308),
     ],
 )
 def test_a_bad_factor_is_named(factor):

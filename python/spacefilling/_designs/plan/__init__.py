@@ -1,8 +1,4 @@
-"""Designs in a space.
-
-`planning` is the entry point. `placement` arranges each column's values or, under constraints,
-moves rows within the feasible region.
-"""
+"""Designs in a space."""
 
 from spacefilling._designs.plan.planning import design
 from spacefilling._designs.plan.prediction import prediction_error

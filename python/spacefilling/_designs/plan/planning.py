@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray, Seed, as_count, as_flag, as_seed, warn
-from spacefilling._common.text import counted, listed
-from spacefilling._core import region as _native
+from spacefilling._common.text import counted, listed, shown
+from spacefilling._core import space as _native
 from spacefilling._designs.history import History
-from spacefilling._designs.optimize.goal import Criterion, as_goal
+from spacefilling._designs.optimize.goal import Criterion, IncrementalCriterion, as_goal
 from spacefilling._designs.optimize.methods import Method, SearchSettings
-from spacefilling._designs.plan.placement import Task, place
-from spacefilling._designs.plan.prediction import error_in, place_for_prediction
 from spacefilling._designs.plan.result import SpaceDesign
-from spacefilling._space.factors import Bounded
+from spacefilling._space.factors import Distribution, centres
 from spacefilling._space.runs import Runs, read_runs
 from spacefilling._space.space import Space, as_space
 
@@ -24,6 +22,8 @@ from spacefilling._space.space import Space, as_space
 _MOST_ROWS = 1_000_000
 #: Runs that were rounded for a file should not be reported as infeasible.
 _ROUNDED = 1e-3
+#: A rank correlation that misses by more is reported.
+_CORRELATION_SLACK = 0.05
 
 
 def design(
@@ -54,9 +54,10 @@ def design(
     criterion : str, PhiP, callable or IncrementalCriterion, default "maxpro"
         As for :func:`optimal_lhs`, on the points in the unit cube. MaxPro takes its form for mixed
         factors, and is the only one that knows labels to have no order. Under constraints, a
-        discrepancy is minimised against the feasible region. ``"prediction"`` lowers
-        :func:`prediction_error`, which gives the most accurate models; its strata are narrower
-        towards the ends of a range.
+        discrepancy is minimised against the feasible region, and MaxPro among designs that are
+        spread as the region is; an ``IncrementalCriterion`` is refused, since whole rows move.
+        ``"prediction"`` lowers :func:`prediction_error`, which gives the most accurate models; its
+        strata are narrower towards the ends of a range.
     existing : design, frame, mapping, array or file, optional
         Runs in real units, which become the first rows, unchanged. Columns are matched by name,
         or by position if they have none; others, such as responses, are passed over. A design
@@ -93,49 +94,56 @@ def design(
     """
     space, n = as_space(space), as_count(n, "n")
     predicts = isinstance(criterion, str) and criterion == "prediction"
-    goal, name = (None, "prediction") if predicts else as_goal(criterion)
+    goal, name = ("prediction", "prediction") if predicts else as_goal(criterion)
     search = SearchSettings.parse(method, effort, time_limit, restarts)
     if search.methods and space.constraints:
         raise ValueError(f"method must be left out when there are constraints, got {method!r:.80}")
+    if isinstance(criterion, IncrementalCriterion) and space.constraints:
+        raise ValueError(
+            "criterion must not be an IncrementalCriterion when there are constraints, since rows "
+            "then move instead of swapping values; give a plain function of the design"
+        )
+    seed, progress = as_seed(seed), as_flag(progress, "progress")
     old = read_runs(space, [] if existing is None else existing, "existing", beyond=True)
     fixed = len(old.points)
     if fixed + n > _MOST_ROWS:
         raise ValueError(f"n must leave at most {_MOST_ROWS:,} runs in all, got {fixed + n:,}")
-    _native.check(fixed + n, space.d, search)
-    inside = ~old.outside
-    task = Task(
-        fixed=int(inside.sum()),
-        kinds=space._kinds(),
-        goal=getattr(goal, "value", goal),
-        search=search,
-        seed=as_seed(seed),
-        progress=as_flag(progress, "progress"),
-    )
     _warn_of_outside(space, old)
     _warn_of_infeasible(space, old)
     # The search starts from the real values, so a design and its file are extended alike.
-    placed = (place_for_prediction if predicts else place)(space, old.points[inside], n, task)
+    inside = old.points[~old.outside]
+    rows, initial, trace, value, lost = space._in_core(
+        lambda described: _native.design(described, inside, n, goal, search, seed, progress)
+    )
     kept = old.points
-    if isinstance(existing, SpaceDesign) and existing.space.factors == space.factors:
-        kept = existing.points if existing.names == space.names else kept
-    points = np.vstack([kept, placed.rows])
-    new = space.from_unit(placed.rows)
+    if isinstance(existing, SpaceDesign) and _has_same_places(existing.space, space):
+        kept = existing.points
+    points = np.vstack([kept, rows[-n:]])
+    if value is None:
+        value = space._value(np.vstack([kept[~old.outside], rows[-n:]]), goal)
+    new = space.from_unit(rows[-n:])
     values = tuple(np.concatenate([old.columns[name], new[name]]) for name in space.names)
     _warn_of_repeats(space, points, values, fixed)
-    trace, seen = placed.trace, points[np.append(inside, [True] * n)]
+    _warn_of_lost(space, lost)
+    _warn_of_correlation(space, points)
     return SpaceDesign(
         points=points,
         generator="design",
         names=space.names,
         settings=search.recorded(name),
-        seed=task.seed,
-        value=error_in(space, seen) if predicts else _native.value(seen, task.kinds, task.goal),
-        initial=np.vstack([kept, placed.initial]),
+        seed=seed,
+        value=value,
+        initial=np.vstack([kept, initial[-n:]]),
         history=None if trace is None else History(measure=search.traced(name), **trace),
         space=space,
         n_existing=fixed,
         _values=values,
     )
+
+
+def _has_same_places(first: Space, second: Space) -> bool:
+    is_same = list(first.factors.items()) == list(second.factors.items())
+    return is_same and first.only_if == second.only_if
 
 
 def _warn_of_outside(space: Space, old: Runs) -> None:
@@ -149,14 +157,16 @@ def _warn_of_outside(space: Space, old: Runs) -> None:
 
 
 def _warn_of_infeasible(space: Space, old: Runs) -> None:
-    if count := int(np.count_nonzero(~space._allows(old.columns, _ROUNDED))):
+    if count := int(np.count_nonzero(~space._allows(space._in_effect(old), _ROUNDED))):
         warn(f"the constraints rule out {count} of the existing runs, which are kept all the same")
 
 
 def _warn_of_repeats(space: Space, points: FloatArray, values: tuple[Any, ...], fixed: int) -> None:
     # Where equalities leave one point, rows still differ in their last digits.
     columns = (
-        unit.round(11) if isinstance(factor, Bounded) else real
+        np.nan_to_num(real, nan=np.inf)
+        if isinstance(factor, Distribution)
+        else unit.round(15 if factor._count else 11)
         for factor, unit, real in zip(space.factors.values(), points.T, values, strict=True)
     )
     rows = list(zip(*(column.tolist() for column in columns), strict=True))
@@ -166,3 +176,28 @@ def _warn_of_repeats(space: Space, points: FloatArray, values: tuple[Any, ...], 
             f"{counted(repeats, 'run')} of {len(rows)} must repeat another: only "
             f"{counted(distinct, 'distinct row')} could be found in the space"
         )
+
+
+def _warn_of_lost(space: Space, lost: list[tuple[int, int]]) -> None:
+    for column in sorted({column for column, _ in lost}):
+        factor = space.factors[name := space.names[column]]
+        places = centres(np.array([level for k, level in lost if k == column]), factor._count)
+        warn(
+            f"no run has {shown(name)} at {listed(list(factor._from_unit(places)))}: the "
+            "constraints leave no room there, or too little to be found"
+        )
+
+
+def _warn_of_correlation(space: Space, points: FloatArray) -> None:
+    def ranks(name: str) -> FloatArray:
+        values = space.factors[name]._from_unit(points[:, space.names.index(name)].clip(0, 1))
+        _, levels, counts = np.unique(values, return_inverse=True, return_counts=True)
+        centred = (np.cumsum(counts) - counts / 2)[levels] - len(values) / 2
+        return np.asarray(centred / (np.linalg.norm(centred) or 1.0))
+
+    for (a, b), wanted in space.correlation.items():
+        if abs((found := ranks(a) @ ranks(b)) - wanted) > _CORRELATION_SLACK:
+            warn(
+                f"the rank correlation of {shown(a)} and {shown(b)} is {found:.2f}, not "
+                f"{wanted:g}: so few runs or levels, or the existing runs, allow no closer one"
+            )

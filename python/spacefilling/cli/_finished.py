@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common.checks import FloatArray, warn
-from spacefilling._common.columns import numbered
+from spacefilling._common.columns import Columns, numbered
 from spacefilling._common.text import counted, listed, shown
+from spacefilling._space.runs import read_runs
+from spacefilling._space.space import Space
 from spacefilling._tables import Table
 from spacefilling._tables.join import match_rows
-from spacefilling._tables.matrix import describe_cell
+from spacefilling._tables.matrix import describe_cell, reason_to_omit
 
 from ._files import parse_columns
 
@@ -34,14 +37,14 @@ class Finished:
         warn(f"joined {results._source} to {runs._source} by {way}")
         return cls(runs, results, rows.tolist())
 
-    def of_response(self, name: str, marks: list[str], *, skip: bool) -> tuple[Table, FloatArray]:
-        """Return the runs that have this response, and its values."""
+    def response(self, name: str, marks: list[str], skip: bool) -> FloatArray:
+        """Return the value for each run: NaN for one that failed, if it may be skipped."""
         values = np.full(len(self.runs), np.nan)
         values[self.rows] = self.results._outcomes(name, marks)
         done = np.isfinite(values)
         _point_out_marks(name, values[done])
         if done.all():
-            return self.runs, values
+            return values
         first = int(done.argmin())
         if first in self.rows:
             row = self.rows.index(first)
@@ -56,7 +59,19 @@ class Finished:
             raise ValueError(f"{self.results._source}: no run has a value of {shown(name)}")
         failed = counted(len(done) - int(done.sum()), "failed run")
         warn(f"skipped {failed} of {len(done):,} for {shown(name)}; the first is in {place}")
-        return self.runs._take(np.flatnonzero(done).tolist()), values[done]
+        return values
+
+    def inputs(self, rows: NDArray[np.bool_], space: Space | None, names: list[str]) -> Columns:
+        """Return the factors of these runs, or else these columns, as numbers or labels."""
+        table = self.runs if rows.all() else self.runs._take(np.flatnonzero(rows).tolist())
+        if space is None:
+            columns = {name: table._content.columns[table._resolve(name)] for name in names}
+            labels = {name for name in names if reason_to_omit(name, columns[name]) == "text"}
+            return {n: table[n] if n in labels else table.numeric(n)[:, 0] for n in names}
+        runs = read_runs(space, table, "runs", beyond=True)
+        if outside := int(runs.outside.sum()):
+            warn(f"{counted(outside, 'run')} outside the ranges of the factors are used too")
+        return runs.columns
 
 
 def _point_out_marks(name: str, values: FloatArray) -> None:

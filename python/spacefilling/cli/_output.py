@@ -80,9 +80,9 @@ def summarise(summary: str) -> None:
     print(printable(summary), file=sys.stderr)
 
 
-def back_up(path: str) -> None:
-    """Copy a file that is about to be replaced, if there is one, and never over another copy."""
-    if (old := _replaced(path)) is None:
+def back_up(path: str, *, unless: str | None = None) -> None:
+    """Copy a file that is about to be replaced, `unless` it holds this mark of our own output."""
+    if (old := _replaced(path)) is None or (unless and unless.encode() in old.read_bytes()):
         return
     for number in count(1):
         backup = old.with_name(f"{old.name}.bak{number if number > 1 else ''}")
@@ -181,8 +181,7 @@ def save_picture(
 
     figure = Figure(figsize=inches, layout="constrained")
     draw(figure)
-    if (old := _replaced(path)) and _PICTURE_MARK.encode() not in old.read_bytes():
-        back_up(path)
+    back_up(path, unless=_PICTURE_MARK)
     kind = _picture_format(path)
     metadata = {"Software" if kind == "png" else "Creator": _PICTURE_MARK}
     with atomic.atomic_output(path) as output:

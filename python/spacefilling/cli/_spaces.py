@@ -3,14 +3,11 @@
 from functools import partial
 from typing import Annotated
 
-import numpy as np
-
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray
 from spacefilling._common.scaling import own_ranges, unit_points
 from spacefilling._common.text import listed, shown
 from spacefilling._core.criteria import in_unit_cube
-from spacefilling._space.factors import Levels, cells
 from spacefilling._space.files import parse_factor
 from spacefilling._space.runs import column_names
 
@@ -128,9 +125,3 @@ def varying(space: sf.Space) -> sf.Space:
     if factors := {name: each for name, each in space.factors.items() if each._count != 1}:
         return sf.Space(factors)
     raise ValueError(f"a factor must vary, but {listed(space.names)} have one value each")
-
-
-def indicators(factor: Levels, unit: FloatArray) -> dict[str, FloatArray]:
-    """Return a column of 0 and 1 for each label that occurs."""
-    levels = cells(unit, factor._count)
-    return {str(factor.levels[k]): (levels == k).astype(float) for k in np.unique(levels).tolist()}

@@ -8,19 +8,22 @@ import typer
 
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray, warn
+from spacefilling._common.columns import Columns
 from spacefilling._common.text import counted, listed, printable, shown
 from spacefilling._space.factors import Levels, Log
-from spacefilling._space.runs import column_names, read_runs
+from spacefilling._space.runs import column_names
+from spacefilling._tables import check_output
 
-from . import _files, _options, _spaces
+from . import _files, _options, _output, _spaces
 from ._finished import Finished, as_results, response_names
 from ._options import option
-from ._output import check_picture, print_json, save_picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from spacefilling.models import Comparison
+    from spacefilling.models import Auto, Comparison
+
+_MODEL_MARK = '{"format": "spacefilling'
 
 
 def fit(
@@ -53,6 +56,12 @@ def fit(
     plot: Annotated[
         str | None, option(metavar="FILE", help="Draw the comparison: .png, .pdf or .svg.")
     ] = None,
+    summary: Annotated[
+        bool, option("--summary", help="Say in words what the model Auto found.")
+    ] = False,
+    save: Annotated[
+        str | None, option(metavar="FILE", help="Save the model Auto, for models.load in Python.")
+    ] = None,
     as_json: _options.Json = False,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
@@ -66,7 +75,9 @@ def fit(
         raise ValueError(f"--test takes the runs and perhaps their results, got {listed(test)}")
     from spacefilling.models import compare
 
-    check_picture(plot)
+    _output.check_picture(plot)
+    if save is not None:
+        check_output(save)
     described = _spaces.described_space(factor, space)
     groups = ([file] if results is None else [file, results], test)
     skip = skip_failed or bool(failed)
@@ -77,27 +88,46 @@ def fit(
     names = _inputs(table, known, responses, _files.parse_columns(columns))
     finished = [Finished.of(*pair, names) for pair in pairs]
     # Every response is read before the first is fitted, so that a bad cell is met at once.
-    data = {
-        y: [each.of_response(y, failed or [], skip=skip) for each in finished] for y in responses
-    }
+    observed = {y: [each.response(y, failed or [], skip) for each in finished] for y in responses}
     comparisons, reports, texts = [], [], []
-    for name, sets in data.items():
-        tables, values = zip(*sets, strict=True)
-        inputs = _coded(tables, known, names)
-        training, *rest = zip(inputs, values, strict=True)
+    for name, sets in observed.items():
+        done = [np.isfinite(values) for values in sets]
+        given = [each.inputs(rows, known, names) for each, rows in zip(finished, done, strict=True)]
+        coded = _coded(given, known)
+        training, *rest = [(x, y[rows]) for x, y, rows in zip(coded, sets, done, strict=True)]
         result = compare(*training, test=rest[0] if rest else None, folds=_folds(folds), seed=seed)
         comparisons.append(replace(result, response=name))
-        used, lost = len(values[0]), len(table) - len(values[0])
-        about = {"response": name, "inputs": list(inputs[0]), "runs": used, "failed": lost}
+        used, lost = len(training[1]), len(table) - len(training[1])
+        about = {"response": name, "inputs": list(coded[0]), "runs": used, "failed": lost}
         reports.append(about | _scores(result))
-        heading = f"{name} against {', '.join(inputs[0])}: {counted(used, 'run')}"
+        heading = f"{name} against {', '.join(coded[0])}: {counted(used, 'run')}"
         texts.append(f"{printable(heading)}{f', without {lost} failed' * bool(lost)}\n\n{result}")
+    if summary or save is not None:
+        model = _auto(finished[0], {y: sets[0] for y, sets in observed.items()}, known, names)
+        for index, text in enumerate(model.summary().split("\n\n") if summary else ()):
+            reports[index]["summary"] = text
+            texts[index] += f"\n\n{text}"
+        if save is not None:
+            _output.back_up(save, unless=_MODEL_MARK)
+            sf.models.save(model, save)
     if as_json:
-        print_json(reports if len(reports) > 1 else reports[0])
+        _output.print_json(reports if len(reports) > 1 else reports[0])
     else:
         print("\n\n".join(texts))
     if plot is not None:
-        save_picture(plot, (9, 7 * len(data)), lambda figure: _draw(comparisons, figure))
+        _output.save_picture(plot, (9, 7 * len(texts)), lambda figure: _draw(comparisons, figure))
+
+
+def _auto(
+    finished: Finished, responses: dict[str, FloatArray], space: sf.Space | None, names: list[str]
+) -> "Auto":
+    """Fit one model to all responses, with the inputs as the file has them."""
+    done = np.isfinite(list(responses.values()))
+    rows = np.asarray(done.all(axis=0))
+    if (done != rows).any():
+        warn(f"--summary and --save use the {counted(int(rows.sum()), 'run')} with every response")
+    y = {name: values[rows] for name, values in responses.items()}
+    return sf.models.Auto(space).fit(finished.inputs(rows, space, names), y)
 
 
 def _tables(files: list[str], reading: _files.Reading, skip: bool) -> tuple[sf.Table, sf.Table]:
@@ -130,27 +160,25 @@ def _inputs(
     raise ValueError(f"{table._source} must have a column of numbers besides the response")
 
 
-def _coded(
-    tables: tuple[sf.Table, ...], space: sf.Space | None, names: list[str]
-) -> list[dict[str, FloatArray]]:
-    """Return each table's inputs as numbers, on the scales on which the runs were spread."""
-    if space is None:
-        return [dict(zip(names, table.numeric(names).T, strict=True)) for table in tables]
-    runs = [read_runs(space, table, "runs", beyond=True) for table in tables]
-    if outside := sum(int(each.outside.sum()) for each in runs):
-        warn(f"{counted(outside, 'run')} outside the ranges of the factors are used too")
+def _coded(sets: list[Columns], space: sf.Space | None) -> list[dict[str, FloatArray]]:
+    """Return each set of inputs as numbers, on the scales on which the runs were spread."""
     coded: dict[str, FloatArray] = {}
-    for axis, (name, factor) in enumerate(space.factors.items()):
-        if isinstance(factor, Levels) and not factor._is_numeric:
-            unit = np.concatenate([each.points[:, axis] for each in runs])
-            _, *others = _spaces.indicators(factor, unit).items()
-            coded |= {f"{name}={label}": column for label, column in others}
-        elif factor._count != 1:
-            values = np.concatenate([each.columns[name] for each in runs]).astype(float)
-            is_log = isinstance(factor, Log)
-            coded |= {f"log10 {name}": np.log10(values)} if is_log else {name: values}
-    parts = slice(len(tables[0])), slice(len(tables[0]), None)
-    return [{name: column[part] for name, column in coded.items()} for part in parts[: len(tables)]]
+    for name in sets[0]:
+        values = np.concatenate([each[name] for each in sets])
+        factor = space and space.factors[name]
+        if values.dtype.kind not in "fiu":
+            cells = values.tolist()
+            order = factor._values.tolist() if isinstance(factor, Levels) else sorted(set(cells))
+            for label in [label for label in (None, *order) if label in cells][1:]:
+                coded[f"{name}={label}"] = np.array([cell == label for cell in cells], float)
+        elif not (factor and factor._count == 1) and not np.isnan(values).all():
+            if isinstance(factor, Log):
+                name, values = f"log10 {name}", np.log10(values)
+            # Where a factor does not exist any one value serves, since other inputs tell the case.
+            coded[name] = np.where(np.isnan(values), np.nanmean(values), values)
+    count = len(next(iter(sets[0].values())))
+    parts = (slice(count), slice(count, None))[: len(sets)]
+    return [{name: column[part] for name, column in coded.items()} for part in parts]
 
 
 def _scores(result: "Comparison") -> dict[str, object]:

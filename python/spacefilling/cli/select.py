@@ -70,7 +70,7 @@ def _labels_apart(space: sf.Space | None, points: FloatArray) -> FloatArray:
     columns: list[FloatArray] = []
     for factor, unit in zip(space.factors.values(), points.T, strict=True):
         if isinstance(factor, Levels) and not factor._is_numeric:
-            columns += [0.5**0.5 * column for column in _spaces.indicators(factor, unit).values()]
+            columns += [0.5**0.5 * (unit == place) for place in np.unique(unit)]
         else:
             columns.append(unit)
     return np.column_stack(columns)

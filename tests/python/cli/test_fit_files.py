@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from spacefilling import models
+from spacefilling.models._auto import search
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -97,6 +98,25 @@ def test_a_row_that_ends_before_its_response_has_failed(fit, delimiter, row):
     assert f"row {row + 1} has 2 cells" in fit("r.csv --response stress")[1]
     report, _ = fit("r.csv --response stress --skip-failed")
     assert (report["runs"], report["failed"], is_exact(report)) == (11, 1, True)
+
+
+@pytest.mark.parametrize("inputs", ["--columns a,b,alloy", "-f a=log:1e-3:1 -f b=0:1 -f alloy=y,x"])
+def test_the_saved_model_takes_real_units_and_labels(fit, monkeypatch, inputs):
+    monkeypatch.setattr(search, "_ROUNDS", 0)
+    runs = RUNS.assign(alloy=["x", "y"] * 6, stress=RUNS["stress"] + [0, 2] * 6)
+    save(runs.assign(mass=runs["mass"].drop(0)), "r.csv")
+    Path("m.json").write_text("precious")
+    summary = "--summary" if "--columns" in inputs else ""
+    reports, err = fit(
+        f"r.csv --response stress,mass --skip-failed --save m.json {inputs} {summary}"
+    )
+    assert "the 11 runs with every response" in err
+    assert Path("m.json.bak").read_text() == "precious"
+    if summary:
+        assert is_exact(reports[0])
+        assert reports[1]["summary"].startswith("Auto model of mass, from 11 runs")
+    predicted = models.load("m.json").predict(runs[["alloy", "b", "a"]][1:])
+    np.testing.assert_allclose(predicted, runs[["stress", "mass"]][1:], atol=0.05)
 
 
 NAMED = SHUFFLED.assign(name=[f"job{k}" for k in SHUFFLED["run"]], eval_id=SHUFFLED["run"])

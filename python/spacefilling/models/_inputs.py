@@ -185,17 +185,20 @@ def limits(x: Array) -> Array:
     """Return the two values of each column beyond which a model extrapolates, then its range.
 
     Runs stop short of the ends of their domain by about the gaps between them, so the margin is
-    twice the widest gap, kept between a quarter of the range and all of it.
+    twice the widest gap, kept between half of the range and all of it.
     """
     ordered, widths = np.sort(x, axis=0), extents(x)
     gaps = np.diff(ordered, axis=0).max(axis=0, initial=0.0)
-    margins = np.where(widths > 0, np.clip(2 * gaps, widths / 4, widths), np.inf)
+    margins = np.where(widths > 0, np.clip(2 * gaps, widths / 2, widths), np.inf)
     return np.array([ordered[0] - margins, ordered[-1] + margins, ordered[0], ordered[-1]])
 
 
 def warn_outside(names: Sequence[str], x: Array, known: Array) -> None:
     """Name the inputs that lie beyond the `limits` of the training runs."""
-    beyond = np.maximum(known[0] - x, x - known[1])
+    are_in_cube = [bool(((values >= 0) & (values <= 1)).all()) for values in (x, known[2:])]
+    # Points of the unit cube for a model in real units are likely a mistake, even if they are near.
+    low, high = (known[:2] + 2 * known[2:]) / 3 if are_in_cube == [True, False] else known[:2]
+    beyond = np.maximum(low - x, x - high)
     outside = np.flatnonzero((beyond > 0).any(axis=0))
     if not len(outside):
         return
@@ -206,7 +209,7 @@ def warn_outside(names: Sequence[str], x: Array, known: Array) -> None:
     )
     if others:
         message += f"; likewise {listed(others)}"
-    if any(values.min() >= 0 and values.max() <= 1 for values in (x, known[2:])):
+    if any(are_in_cube):
         message += (
             ". If the points come from a design: design.points and design[rows] are in the unit "
             "cube, while design.take(rows) keeps real units"

@@ -167,6 +167,26 @@ def test_in_a_mixture_the_shapley_effects_still_add_up():
     assert_allclose(values(result.total), 0, atol=1e-3)
 
 
+def test_correlated_normal_inputs_have_the_effects_of_iooss_and_prieur():
+    r = 2 * np.sin(np.pi * 0.6 / 6)
+    space = sf.Space(dict.fromkeys("abc", stats.norm()), correlation={("a", "b"): 0.6})
+    result = sensitivity(Exact(lambda a, b, c: 2 * a + b + c), space, seed=0)
+    shares = np.array([4 + 2 * r - 1.5 * r**2, 1 + 2 * r + 1.5 * r**2, 1]) / (6 + 4 * r)
+    assert_allclose(values(result.shapley), shares, atol=0.02)
+    assert "correlations make the inputs dependent" in result.note
+
+
+def test_a_factor_that_may_be_missing_shares_its_credit_with_its_switch():
+    space = sf.Space({"pump": ["off", "on"], "flow": (-1, 1)}, only_if={"flow": "pump == 'on'"})
+    result = sensitivity(Exact(lambda pump, flow: np.nan_to_num(flow + 1.0)), space, seed=0)
+    # Whether flow exists tells the pump's state, so flow alone explains everything.
+    on = np.mean(space.from_unit(space._sample(20_000, 1))["pump"] == "on")
+    switch = (1 - on) / (1 - on + 1 / 3)
+    assert_allclose(values(result.first), [switch, 1], atol=0.02)
+    assert_allclose(values(result.shapley), [switch / 2, 1 - switch / 2], atol=0.02)
+    assert_allclose(result.effects["flow"]["mean"], result.effects["flow"]["value"] + 1, atol=1e-6)
+
+
 def test_a_constraint_that_binds_nothing_gives_the_shares_of_independent_inputs():
     space = sf.Space(ISHIGAMI | dict.fromkeys("defg", (0, 1)), "d + e <= 3")
     result = sensitivity(Exact(lambda a, b, c, *_: np.sin(b) ** 2 + a * c / 9), space, seed=0)

@@ -104,8 +104,8 @@ def sensitivity(
 def _ties(space: Space) -> str:
     kinds = {
         "constraints": space.constraints,
-        "correlations": getattr(space, "correlation", None),
-        "conditions": getattr(space, "only_if", None),
+        "correlations": space.correlation,
+        "conditions": space.only_if,
     }
     return " and ".join(name for name, given in kinds.items() if given)
 

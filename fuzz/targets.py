@@ -92,10 +92,12 @@ def spaces(data: bytes) -> None:
 
 
 def constraints(data: bytes) -> None:
-    """Parse a constraint, and apply it."""
+    """Parse text as a constraint and as a condition, and apply it."""
+    text = data.decode(errors="surrogateescape")
     with refusal_allowed():
-        space = sf.Space(FACTORS, data.decode(errors="surrogateescape"))
-        assert space.allows(RUNS).shape == (len(POINTS),)
+        assert sf.Space(FACTORS, text).allows(RUNS).shape == (len(POINTS),)
+    with refusal_allowed():
+        assert len(sf.Space(FACTORS, only_if={"size": text}).from_unit(POINTS)) == len(FACTORS)
 
 
 def formulas(data: bytes) -> None:
@@ -146,6 +148,8 @@ SPACES = [
     b'constraints = ["t + 5 * n <= 100"]\n[factors]\nt = { range = [20, 80] }\n'
     b'n = { integer = [1, 8] }\ns = ["cg", "lu"]\n"k 2" = "log:1e-4:0.1"\n',
     b'[factors]\nz = { distribution = "norm", loc = 10, scale = 2 }\np = { levels = [1, 4.5] }\n',
+    b'correlation = [["a", "b", 0.7]]\n[factors]\na = "0:1"\nb = "norm:0:1"\nc = "u,v"\nd = 1\n'
+    b'e = { range = [0, 1], only_if = "a > 0.5" }\n[only_if]\nd = "c == \'u\'"\n',
     b"name,min,max,default,scale,unit,levels\nt,20,80,30,log,K,\ns,,,,cat,,cg;lu\ng,,,9.8,,,\n",
     b"# ranges\nwall load  0,5  1,5  1  int\nb 1 3 2 # note\n",
     b"name;a;b\nmin;0;1\nmax;2;3\n",
@@ -158,6 +162,9 @@ CONSTRAINTS = [
     b"0 <= a - 2 * b / 3 < 1e3",
     "2 a + -(`flow rate` \u2212 n) ≥ .5 size".encode(),
     b"a + flow rate + n == 1",
+    b"count(a, n, b) <= 2",
+    b"solver == 'gmres' and not (a + n > 2 or n in [1, 3])",
+    b'solver not in ("cg", "gmres") or n != 2',
 ]
 FORMULAS = [
     b"y ~ .^2 + I(.^2) - 1",

@@ -20,6 +20,7 @@ from spacefilling._tables.source import Source, load, source_name
 from spacefilling._tables.workbooks import ZIP_START
 
 _MOST_BYTES = 2**20
+_LISTS = ("constraints", "correlation")
 _BOUNDED = {"range": lambda low, high: (low, high), "log": Log, "integer": Integer, "int": Integer}
 _FORMS = "20:80, log:1e-4:0.1, int:1:8, norm:10:2, cg,gmres or, for a constant, 9.8:9.8"
 _TABLES = "{ range = [20, 80] }, or log, integer, levels or distribution in place of range"
@@ -34,8 +35,9 @@ def read_space(source: Source) -> Space:
     Parameters
     ----------
     source : path, "-" or file object
-        At most 1 MiB. TOML has an optional list ``constraints`` of text, and then a table
-        ``[factors]``. Each factor is a list of levels, or a table with one of ``range``, ``log``,
+        At most 1 MiB. TOML has optional lists ``constraints``, of text, and ``correlation``, of
+        two names and a number each; then a table ``[factors]``, and perhaps ``[only_if]``.
+        Each factor is a list of levels, or a table with one of ``range``, ``log``,
         ``integer`` (each two bounds), ``levels`` or ``distribution`` (a name in ``scipy.stats``,
         beside its parameters).
 
@@ -103,17 +105,29 @@ def _parsed(content: bytes | str, notes: list[str]) -> dict[str, Any]:
 
 
 def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
-    if unknown := [key for key in document if key not in ("factors", "constraints")]:
-        raise ValueError(f"a space has only constraints and [factors], got {listed(unknown)}")
+    if unknown := [key for key in document if key not in (*_LISTS, "factors", "only_if")]:
+        raise ValueError(
+            "a space has only constraints and correlation, then [factors] and [only_if], "
+            f"got {listed(unknown)}"
+        )
     entries = document.get("factors")
     if not isinstance(entries, dict):
         raise ValueError(f"there must be a table [factors], with lines such as temp = {_TABLES}")
-    if isinstance(entries.get("constraints"), str | list) or any(
-        isinstance(entry, dict) and "constraints" in entry for entry in entries.values()
-    ):
-        raise ValueError("constraints must stand above [factors], or TOML takes them for a factor")
+    conditions = document.get("only_if", {})
+    if not isinstance(conditions, dict):
+        raise ValueError(
+            """[only_if] must be a table, with lines such as b = "a == 'on'" """.strip()
+        )
+    for key in _LISTS:
+        is_inside = any(isinstance(each, dict) and key in each for each in entries.values())
+        if is_inside or not isinstance(entries.get(key, conditions.get(key, {})), dict):
+            raise ValueError(f"{key} must stand above [factors], or TOML takes it for a factor")
     factors = {}
     for name, entry in entries.items():
+        if isinstance(entry, dict) and "only_if" in entry:
+            if name in conditions:
+                raise ValueError(f"factor {shown(name)} has two conditions; join them with and")
+            conditions[name] = entry.pop("only_if")
         try:
             factors[name] = _from_entry(entry)
         except (ValueError, TypeError) as error:
@@ -123,7 +137,21 @@ def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
                 f"factor {shown(name)} has just the two levels {entry}; write "
                 f"{{ range = {entry} }} for all values between, or {{ levels = {entry} }}"
             )
-    return Space(factors, document.get("constraints"))
+    pairs = _correlation(document.get("correlation", []))
+    return Space(factors, document.get("constraints"), correlation=pairs, only_if=conditions)
+
+
+def _correlation(rows: object) -> dict[tuple[str, str], float]:
+    pairs: dict[tuple[str, str], float] = {}
+    for row in rows if isinstance(rows, list) else [rows]:
+        match row:
+            case [str(a), str(b), r] if (a, b) not in pairs:
+                pairs[a, b] = r
+            case _:
+                raise ValueError(
+                    f'correlation must list each pair once: [["a", "b", 0.7]], got {row!r:.60}'
+                )
+    return pairs
 
 
 def _from_entry(entry: object) -> object:
@@ -183,8 +211,8 @@ def _parameters(family: Any) -> list[str]:
 def space_text(space: Space) -> str:
     """Return the TOML that `read_space` reads as this space, but for functions as constraints."""
     plain = data.to_data(space)
-    lines = [f"constraints = {_toml(plain['constraints'])}", ""] if plain["constraints"] else []
-    lines.append("[factors]")
+    lines = [_assignment(key, plain[key]) for key in _LISTS if plain[key]]
+    lines.append("\n[factors]" if lines else "[factors]")
     for factor in plain["factors"]:
         name, kind = factor["name"], factor["kind"]
         if kind == "distribution":
@@ -197,6 +225,8 @@ def space_text(space: Space) -> str:
             lines.append(_assignment(name, entry))
         except ValueError as error:
             raise ValueError(f"factor {shown(name)} cannot be stored in a file: {error}") from None
+    if plain["only_if"]:
+        lines += ["\n[only_if]", *starmap(_assignment, plain["only_if"].items())]
     return "\n".join(lines) + "\n"
 
 

@@ -12,7 +12,7 @@ from .layout import Content
 from .numerals import MISSING
 from .read import Options, parse
 from .source import load
-from .write import format_of, is_workbook, packed, spell_label, spell_number
+from .write import as_text, format_of, is_workbook, packed, spell_label, spell_number
 
 
 def append_rows(
@@ -73,8 +73,11 @@ def _reads_back(new: Content, old: Content, rows: Mapping[str, Sequence[object]]
     count = len(old.row_numbers)
     for name, column in old.with_row_names.items():
         cells = new.with_row_names[name].cells()
-        added = [spell_number(value) or str(value) for value in rows.get(name, ())]
-        is_added = cells[count:] == added if added else set(cells[count:]) <= MISSING
+        added = list(map(as_text, rows.get(name, [None] * (len(cells) - count))))
+        is_added = len(added) == len(cells) - count and all(
+            cell == text or (not text and cell in MISSING)
+            for cell, text in zip(cells[count:], added, strict=True)
+        )
         if not is_added or cells[:count] != column.cells():
             return False
     return True

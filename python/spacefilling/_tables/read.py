@@ -146,7 +146,7 @@ def parse(data: bytes | str, options: Options, notes: list[str]) -> Content:
         if isinstance(data, bytes):
             encoding = find_encoding(data, options.encoding, notes)
             data = decode(data, encoding)
-        data = without_reserved(data)
+        data = without_reserved(data.lstrip("\ufeff"))
         if found := unreadable(data):
             fault = describe_unreadable(found[0], encoding or "utf-8")
             stray = f"row {row_at(data, found.start())} {fault}"

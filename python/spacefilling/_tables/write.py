@@ -156,14 +156,14 @@ def _as_arrays(columns: Mapping[str, ArrayLike]) -> dict[str, NDArray[Any]]:
         if len(array) != rows:
             raise ValueError(f"column {shown(name)} has {len(array)} rows, the first has {rows}")
         if array.dtype.kind == "f":
-            array = _with_whole_numbers(array.astype(np.float64, copy=False))
+            array = with_whole_numbers(array.astype(np.float64, copy=False))
         arrays[name] = array.astype(str) if array.dtype.kind in "mM" else array
     if not arrays:
         raise ValueError("there are no columns to write")
     return arrays
 
 
-def _with_whole_numbers(values: NDArray[np.float64]) -> NDArray[Any]:
+def with_whole_numbers(values: NDArray[np.float64]) -> NDArray[Any]:
     """Write 20 and not 20.0 where only missing cells make a column of whole numbers floats."""
     known = values[~np.isnan(values)]
     if len(known) == len(values) or (abs(known) >= 2**53).any() or (known % 1).any():
@@ -220,6 +220,12 @@ def spell_number(value: object) -> str | None:
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return str(int(value))
     return "" if value is None else None
+
+
+def as_text(value: object) -> str:
+    """Return what `Table.cells` gives for this value once it is written."""
+    number = spell_number(value)
+    return str(value) if number is None else number
 
 
 def _cells(values: list[object], delimiter: str, bare: list[str]) -> list[str]:

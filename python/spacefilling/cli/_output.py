@@ -135,11 +135,7 @@ def _is_spare(
 
 
 def _spelled_rows(columns: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
-    def spelled(value: object) -> str:
-        number = write.spell_number(value)
-        return str(value) if number is None else number
-
-    cells = (map(spelled, np.asarray(column, object).tolist()) for column in columns.values())
+    cells = (map(write.as_text, np.asarray(column, object).tolist()) for column in columns.values())
     return zip(*cells, strict=True)
 
 

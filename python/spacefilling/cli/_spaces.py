@@ -1,7 +1,9 @@
 """The options that say what the columns are: factors, a space file, or plain bounds."""
 
+import re
+from collections.abc import Mapping
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray
@@ -39,7 +41,23 @@ SpaceFile = Annotated[
 Constraints = Annotated[
     list[str] | None,
     _describing(
-        "--constraint", metavar="TEXT", help="Linear, such as 'a + 2*b <= 10' or 'a + b + c = 1'."
+        "--constraint",
+        metavar="TEXT",
+        help="Such as 'a + 2*b <= 10', 'a + b + c = 1' or 'count(a, b, c) <= 2'.",
+    ),
+]
+OnlyIf = Annotated[
+    list[str] | None,
+    _describing(
+        "--only-if",
+        metavar="NAME:CONDITION",
+        help="When a factor exists, such as \"restart: solver == 'gmres'\".",
+    ),
+]
+Correlation = Annotated[
+    list[str] | None,
+    _describing(
+        "--correlation", metavar="A,B=R", help="A rank correlation, such as load,wind=0.7."
     ),
 ]
 Bounds = Annotated[
@@ -48,29 +66,59 @@ Bounds = Annotated[
 ]
 
 
-def described_space(factors: list[str] | None, path: str | None) -> sf.Space | None:
-    """Return the space of --factor or --space, if either was given."""
+def described_space(
+    factors: list[str] | None, path: str | None, only_if: list[str] | None = None
+) -> sf.Space | None:
+    """Return the space of --factor or --space, if either was given, with --only-if."""
     if factors and path is not None:
         raise ValueError("give the factors by --factor or by --space, not both")
-    if path is not None:
-        return sf.read_space(path)
-    found: dict[str, object] = {}
-    for text in factors or ():
-        name, equals, description = (part.strip() for part in text.partition("="))
-        if not (name and equals):
-            raise ValueError(f"--factor takes NAME=SPEC, such as temp=20:80, got {shown(text)}")
-        if name in found:
-            raise ValueError(f"--factor has {shown(name)} twice; name each factor once")
+    found = _by_name(factors, "--factor", "NAME=SPEC, such as temp=20:80", "=")
+    for name, description in found.items():
         try:
             found[name] = parse_factor(description)
         except ValueError as error:
             raise ValueError(f"--factor {shown(name)}: {error}") from None
-    return sf.Space(found) if found else None
+    space = sf.read_space(path) if path is not None else sf.Space(found) if found else None
+    if not only_if:
+        return space
+    if space is None:
+        raise ValueError("--only-if needs the factors, by --factor or --space")
+    conditions = _by_name(only_if, "--only-if", 'NAME:CONDITION, such as "b: a > 0"', ":=")
+    return _with(space, only_if=conditions)
 
 
-def constrained(space: sf.Space, constraints: list[str] | None) -> sf.Space:
-    """Return the space with those of --constraint added."""
-    return sf.Space(space.factors, [*space.constraints, *(constraints or ())])
+def _by_name(texts: list[str] | None, flag: str, form: str, marks: str) -> dict[str, Any]:
+    found = {}
+    for text in texts or ():
+        name, *rest = map(str.strip, re.split(f"[{marks}]", text, maxsplit=1))
+        if not (name and rest):
+            raise ValueError(f"{flag} takes {form}, got {shown(text)}")
+        if name in found:
+            raise ValueError(f"{flag} has {shown(name)} twice; give it once")
+        found[name] = rest[0]
+    return found
+
+
+def constrained(
+    space: sf.Space, constraints: list[str] | None, correlation: list[str] | None = None
+) -> sf.Space:
+    """Return the space with those of --constraint and --correlation added."""
+    pairs, form = {}, "A,B=R, such as load,wind=0.7"
+    for names, r in _by_name(correlation, "--correlation", form, "=").items():
+        try:
+            a, b = parse_columns(names) or ()
+            pairs[a, b] = float(r)
+        except ValueError:
+            raise ValueError(f"--correlation takes {form}, got {shown(f'{names}={r}')}") from None
+    return _with(space._constrained(constraints or ()), correlation=pairs)
+
+
+def _with(space: sf.Space, **added: Mapping[Any, Any]) -> sf.Space:
+    """Return the space with more conditions or correlations, which win over those of its file."""
+    own: dict[str, Any] = {key: getattr(space, key) for key in ("only_if", "correlation")}
+    return sf.Space(
+        space.factors, space.constraints, **{k: {**own[k], **added.get(k, {})} for k in own}
+    )
 
 
 def bounded_space(names: tuple[str, ...], bounds: str) -> sf.Space:

@@ -38,33 +38,38 @@ def assess(
     ] = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
+    only_if: _spaces.OnlyIf = None,
     bounds: _spaces.Bounds = None,
     columns: _files.Columns = None,
     reading: _files.Reading,
 ) -> None:
     """Print every criterion of a design, and whether its points line up."""
     check_picture(plot)
-    described = _spaces.described_space(factor, space)
+    described = _spaces.described_space(factor, space, only_if)
     table = reading.read(file)
     if len(table) < 2:
         raise ValueError(f"a design must have at least 2 runs to be judged, got {len(table)}")
     known = _spaces.space_of_table(table, described, bounds, columns)
     names, points = _spaces.table_in_unit_cube(table, known, columns)
+    whole, has_ties = points, [False] * len(names)
     if known is None:
         values = dict(zip(names, table.numeric(names).T, strict=True))
     else:
-        if known.constraints:
-            warn("discrepancies and the scan judge the whole box, not what the constraints allow")
-        own, every = dict(zip(known.names, names, strict=True)), read_runs(known, table, "runs")
-        known = _spaces.varying(known)
-        points = points[:, [list(own).index(name) for name in known.names]]
-        values = {own[name]: every.columns[name] for name in known.names}
-        names = tuple(values)
+        if known.constraints or known.correlation:
+            warn(
+                "discrepancies and the scan judge the whole box, with no constraint or correlation"
+            )
+        free, runs = _spaces.varying(known).factors, read_runs(known, table, "runs").columns
+        values = {own: runs[name] for name, own in zip(runs, names, strict=True) if name in free}
+        names, points = tuple(values), points[:, [name in free for name in known.names]]
+        has_ties = [
+            bool(free[name]._count or name in known.only_if) and len(set(unit)) < len(unit)
+            for name, unit in zip(free, points.T.tolist(), strict=True)
+        ]
     criteria = sf.assess(points)
-    axes = _axes_to_scan(known, points)
-    if known is not None and len(axes) < len(names):
-        mixed = known._value(points)
-        criteria = sf.Assessment({**criteria, "maxpro": mixed})
+    axes = [axis for axis, tied in enumerate(has_ties) if not tied]
+    if known is not None and any(has_ties):
+        criteria = sf.Assessment({**criteria, "maxpro": known._value(whole)})
         if scan and len(axes) < 2:
             raise ValueError(f"--scan needs two factors without repeated levels, got {len(axes)}")
         if scan is not False:
@@ -91,16 +96,6 @@ def assess(
     print(f"{len(points)} runs of {', '.join(map(printable, names))}\n\n{criteria}")
     if scanned is not None:
         print(f"\n{_verdict(scanned, worst_axes, p_value)}")
-
-
-def _axes_to_scan(space: sf.Space | None, points: FloatArray) -> list[int]:
-    """Return all axes but those of discrete factors whose levels repeat."""
-    counts = [0] * points.shape[1] if space is None else [count for count, _ in space._kinds()]
-    return [
-        axis
-        for axis, count in enumerate(counts)
-        if not count or len(set(points[:, axis].tolist())) == len(points)
-    ]
 
 
 def _scan(

@@ -26,6 +26,7 @@ _GENERATORS = (
     "factorial",
     "clustering",
 )
+_DESCRIBING = ("factor", "space", "only_if", "constraint", "correlation", "bounds")
 _MOST_FACTORS = 100_000
 _OTHERS = "Other generators"
 
@@ -45,7 +46,9 @@ def design(
     output: _output.Output = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
+    only_if: _spaces.OnlyIf = None,
     constraint: _spaces.Constraints = None,
+    correlation: _spaces.Correlation = None,
     bounds: _spaces.Bounds = None,
     search: _options.Search,
     jitter: Annotated[
@@ -75,16 +78,16 @@ def design(
 ) -> None:
     """Make a design, in the unit cube or for named factors, and write it with a header."""
     options = {name: value for name, value in locals().items() if value is not None}
-    for name in ("generator", "output", "factor", "space", "constraint", "bounds", "search"):
+    for name in ("generator", "output", "search", *_DESCRIBING):
         options.pop(name, None)
     options |= search.given()
     _output.check_output(output)
     generator = generator or _GENERATORS[0]
-    described = _spaces.described_space(factor, space)
-    if described is None and bounds is None and d is not None and search.criterion == "prediction":
-        # Only `design` has this criterion, and it takes a space.
-        bounds = "0:1"
-    known = _space(described, constraint, bounds, d)
+    described = _spaces.described_space(factor, space, only_if)
+    # Only `design` has the criterion prediction, and it takes a space.
+    is_needed = bool(constraint or correlation) or search.criterion == "prediction"
+    known = _space(described, bounds, d, is_needed=is_needed)
+    known = known and _spaces.constrained(known, constraint, correlation)
     if known is None:
         result = _generate(generator, options)
         columns = result.to_dict()
@@ -92,26 +95,27 @@ def design(
         options.pop("d", None)
         result = _call(sf.design, generator, options | {"space": known})
         columns = result.to_dict()
-    elif known.constraints:
+    elif known.constraints or known.correlation:
         flag = "--jitter" if jitter else f"the generator {generator}"
-        raise ValueError(f"constraints cannot be used with {flag}")
+        raise ValueError(f"constraints and correlations cannot be used with {flag}")
     else:
         free = _spaces.varying(known)
         if levels is not None and "," in levels:
             counts = zip(known.names, _level_counts(known, levels), strict=True)
             options["levels"] = ",".join(str(k) for name, k in counts if name in free.names)
         result = _generate(generator, options | {"d": free.d}, free)
-        fixed = known.from_unit(np.full((len(result), known.d), 0.5))
-        columns = fixed | free.from_unit(_off_the_tails(free, result))
+        points = np.full((len(result), known.d), 0.5)
+        points[:, np.isin(known.names, free.names)] = _off_the_tails(free, result)
+        columns = known.from_unit(points)
     _output.write_output(output, columns, result._summary(), made=columns)
 
 
 def _space(
-    described: sf.Space | None, constraints: list[str] | None, bounds: str | None, d: int | None
+    described: sf.Space | None, bounds: str | None, d: int | None, *, is_needed: bool
 ) -> sf.Space | None:
     """Return the space that the options describe, if they describe one."""
     if described is None:
-        if bounds is None and not constraints:
+        if bounds is None and not is_needed:
             return None
         if d is None and bounds is not None:
             d = bounds.count(",") + 1
@@ -122,7 +126,7 @@ def _space(
         raise ValueError("--bounds cannot be used with --factor or --space")
     elif d not in (None, described.d):
         raise ValueError(f"-d must be left out or match the {described.d} factors, got {d}")
-    return _spaces.constrained(described, constraints)
+    return described
 
 
 def _level_counts(space: sf.Space, levels: str | None) -> list[int]:

@@ -1,7 +1,7 @@
 """``spacefilling extend``: add runs to those in a file."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from spacefilling._space.runs import column_names
 from spacefilling._tables.append import append_rows
 from spacefilling._tables.matrix import names_runs, reason_to_omit
 from spacefilling._tables.numerals import MISSING
+from spacefilling._tables.write import with_whole_numbers
 
 from . import _files, _options, _output, _spaces
 
@@ -27,7 +28,9 @@ def extend(
     output: _output.Output = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
+    only_if: _spaces.OnlyIf = None,
     constraint: _spaces.Constraints = None,
+    correlation: _spaces.Correlation = None,
     bounds: _spaces.Bounds = None,
     search: _options.Search,
     columns: _files.Columns = None,
@@ -35,13 +38,15 @@ def extend(
 ) -> None:
     """Add runs to a table. Its rows and its other columns are kept."""
     _output.check_output(output)
-    described = _spaces.described_space(factor, space)
+    described = _spaces.described_space(factor, space, only_if)
     table = reading.read(file)
     known = _spaces.space_of_table(table, described, bounds, columns) or _guessed(table, columns)
-    known = _spaces.constrained(known, constraint)
+    known = _spaces.constrained(known, constraint, correlation)
     runs = sf.design(known, n, existing=table, seed=seed, **search.given())
-    added = {own: runs[name][-n:].tolist() for name, own in column_names(known, table).items()}
-    added = _numbering(table, n) | added
+    added: dict[str, list[Any]] = _numbering(table, n)
+    for name, own in column_names(known, table).items():
+        values = runs[name]
+        added[own] = (with_whole_numbers(values) if values.dtype == float else values)[-n:].tolist()
     summary = f"{runs._summary()}; factors {listed(known.names)}"
     in_place = _output.is_same_file(output, file)
     if in_place and append_rows(file, added, reading.options()):

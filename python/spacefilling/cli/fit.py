@@ -65,6 +65,7 @@ def fit(
     as_json: _options.Json = False,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
+    only_if: _spaces.OnlyIf = None,
     columns: _files.Columns = None,
     reading: _files.Reading,
 ) -> None:
@@ -78,7 +79,7 @@ def fit(
     _output.check_picture(plot)
     if save is not None:
         check_output(save)
-    described = _spaces.described_space(factor, space)
+    described = _spaces.described_space(factor, space, only_if)
     groups = ([file] if results is None else [file, results], test)
     skip = skip_failed or bool(failed)
     pairs = [_tables(files, reading, skip) for files in groups if files]

@@ -32,6 +32,7 @@ def select(
     output: _output.Output = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
+    only_if: _spaces.OnlyIf = None,
     bounds: _spaces.Bounds = None,
     columns: _files.Columns = None,
     reading: _files.Reading,
@@ -39,7 +40,7 @@ def select(
     """Pick well-spread rows of a table, and write them whole, in the table's order."""
     method = _checked_method(method, n, min_distance)
     _output.check_output(output)
-    described = _spaces.described_space(factor, space)
+    described = _spaces.described_space(factor, space, only_if)
     table = reading.read(file)
     known = _spaces.space_of_table(table, described, bounds, columns)
     names, points = _spaces.table_in_unit_cube(table, known, columns)

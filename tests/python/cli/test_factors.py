@@ -2,10 +2,13 @@
 
 import io
 import json
+import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 import spacefilling as sf
+from spacefilling.models import _comparison
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -55,3 +58,71 @@ def test_the_criterion_prediction(shell, factors):
     assert shell(f"design -n 6 {factors} --criterion prediction --seed 1 -o r.csv")[0] == 0
     expected = sf.design({"x1": (0, 1), "x2": (0, 1)}, 6, criterion="prediction", seed=1)
     assert sf.read_table("r.csv").numeric().tolist() == expected.points.tolist()
+
+
+SOLVERS = "-f x=0:1 -f solver=cg,gmres -f restart=int:10:50 -f side=left,right"
+CONDITIONAL = f"""{SOLVERS} --only-if "restart: solver == 'gmres'" --only-if 'side = x > 0.5'"""
+TOML = """
+[factors]
+x = "0:1"
+solver = ["cg", "gmres"]
+restart = { integer = [10, 50], only_if = "solver == 'gmres'" }
+side = ["left", "right"]
+[only_if]
+side = "x > 0.5"
+"""
+
+
+@pytest.mark.parametrize(
+    ("factors", "file", "how"),
+    [
+        (CONDITIONAL, "r.csv", "--effort 0.01"),
+        ("--space s.toml", "r.xlsx", "--effort 0.01"),
+        ("--space s.toml", "r.tsv", "--generator lhs"),
+    ],
+)
+def test_a_missing_cell_passes_through_every_command(shell, monkeypatch, factors, file, how):
+    Path("s.toml").write_text(TOML)
+    assert shell(f"design -n 12 {factors} {how} --seed 1 -o {file}")[0] == 0
+    assert shell(f"extend {file} -n 6 {factors} --effort 0.01 --seed 1 -o {file}")[0] == 0
+    assert sorted(os.listdir()) == [file, "s.toml"]
+    runs = sf.read_table(file)
+    cells = runs.cells()
+    assert [cell.isdigit() for cell in cells["restart"]] == (runs["solver"] == "gmres").tolist()
+    assert list(map(bool, cells["side"])) == (runs["x"] > 0.5).tolist()
+    assert json.loads(shell(f"assess {file} {factors} --json")[1])["maxpro"] > 0
+    assert shell(f"select {file} -n 4 {factors}")[1].count("\n") == 5
+
+    y = runs["x"] + np.nan_to_num(runs["restart"]) + 3 * (runs["side"] == "left")
+    np.savetxt("y.txt", y)
+    monkeypatch.setattr(_comparison, "_defaults", lambda: [sf.models.Linear()])
+    report = json.loads(shell(f"fit {file} y.txt {factors} --json")[1])
+    assert report["models"]["Linear"]["training_rmse"] < 1e-9
+
+
+@pytest.mark.parametrize("factors", ["-d 3 --correlation x1,x3=-0.7", "--space s.toml"])
+def test_a_rank_correlation(shell, factors):
+    lines = "".join(f"x{k} = '0:1'\n" for k in (1, 2, 3))
+    Path("s.toml").write_text(f"correlation = [['x1', 'x3', -0.7]]\n[factors]\n{lines}")
+    assert shell(f"design -n 40 {factors} --effort 0.1 --seed 1 -o r.csv")[0] == 0
+    ranks = sf.read_table("r.csv").to_pandas().corr("spearman")
+    assert ranks["x1"]["x3"] == pytest.approx(-0.7, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("options", "text", "message"),
+    [
+        ("-d 2 --correlation x1=0.5", "", "A,B=R"),
+        ("-d 2 --correlation x1,x2=0,5", "", "A,B=R"),
+        ("-d 2 --correlation x1,x2=0.5 --generator lhs", "", "cannot be used"),
+        ("-d 2 --only-if x1:x2>0", "", "needs the factors"),
+        (f"{FREE} --only-if a", "", "NAME:CONDITION"),
+        ("--space s.toml", TOML + "correlation = [['x', 'side', 0.5]]", "must stand above"),
+        ("--space s.toml", "correlation = ['x', 'side', 0.5]" + TOML, "list each pair once"),
+        ("--space s.toml", TOML + "restart = 'x > 0'", "two conditions"),
+    ],
+)
+def test_a_mistake_in_them_is_named(shell, options, text, message):
+    Path("s.toml").write_text(text)
+    status, _, err = shell(f"design -n 4 {options}")
+    assert (status, message in err) == (1, True), err

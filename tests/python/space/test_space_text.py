@@ -37,6 +37,12 @@ def test_every_kind_of_factor():
     np.testing.assert_equal(read.from_unit(points), space.from_unit(points))
 
 
+def test_correlations_and_conditions():
+    factors = {"a": (0, 1), "b c": (0, 1), "solver": ["cg", "lu"], "k": sf.Integer(1, 5)}
+    space = sf.Space(factors, correlation={("a", "b c"): -0.7}, only_if={"k": "solver == 'cg'"})
+    assert (again(space).correlation, again(space).only_if) == (space.correlation, space.only_if)
+
+
 @given(st.text(min_size=1), st.lists(st.text(), min_size=1, max_size=3, unique=True))
 def test_any_name_and_any_labels(name, labels):
     read = again(sf.Space({name: labels}))

@@ -60,5 +60,6 @@ from ._space import Integer as Integer
 from ._space import Log as Log
 from ._space import Space as Space
 from ._space import read_space as read_space
+from ._study import Study as Study
 from ._tables import Table as Table
 from ._tables import read_table as read_table

@@ -118,10 +118,13 @@ def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
         raise ValueError(
             """[only_if] must be a table, with lines such as b = "a == 'on'" """.strip()
         )
-    for key in _LISTS:
-        is_inside = any(isinstance(each, dict) and key in each for each in entries.values())
-        if is_inside or not isinstance(entries.get(key, conditions.get(key, {})), dict):
-            raise ValueError(f"{key} must stand above [factors], or TOML takes it for a factor")
+    for table in (entries, conditions, *entries.values()):
+        match table:
+            case {"constraints": str() | list()} | {"correlation": [list(), *_]}:
+                raise ValueError(
+                    "correlation and constraints must stand above [factors], or TOML takes them "
+                    "for a factor"
+                )
     factors = {}
     for name, entry in entries.items():
         if isinstance(entry, dict) and "only_if" in entry:
@@ -142,7 +145,7 @@ def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
 
 
 def _correlation(rows: object) -> dict[tuple[str, str], float]:
-    pairs: dict[tuple[str, str], float] = {}
+    pairs: dict[tuple[str, str], Any] = {}
     for row in rows if isinstance(rows, list) else [rows]:
         match row:
             case [str(a), str(b), r] if (a, b) not in pairs:

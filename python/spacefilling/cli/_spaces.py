@@ -106,7 +106,7 @@ def constrained(
     pairs, form = {}, "A,B=R, such as load,wind=0.7"
     for names, r in _by_name(correlation, "--correlation", form, "=").items():
         try:
-            a, b = parse_columns(names) or ()
+            a, b = parse_columns(names) or []
             pairs[a, b] = float(r)
         except ValueError:
             raise ValueError(f"--correlation takes {form}, got {shown(f'{names}={r}')}") from None

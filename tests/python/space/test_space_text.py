@@ -43,6 +43,11 @@ def test_correlations_and_conditions():
     assert (again(space).correlation, again(space).only_if) == (space.correlation, space.only_if)
 
 
+def test_a_factor_may_have_the_name_of_a_setting():
+    text = "[factors]\ncorrelation = [0.1, 0.5, 0.9]\nslices = 'int:1:4'\nnested = [true, false]"
+    assert sf.read_space(io.StringIO(text)).names == ("correlation", "slices", "nested")
+
+
 @given(st.text(min_size=1), st.lists(st.text(), min_size=1, max_size=3, unique=True))
 def test_any_name_and_any_labels(name, labels):
     read = again(sf.Space({name: labels}))

@@ -21,7 +21,7 @@ pub enum Error {
         value: String,
     },
     /// The job cannot fit in this machine's memory. Nothing was allocated.
-    #[error("{job} is too large: it needs about {:.3e} GB of memory", bytes / 1e9)]
+    #[error("{job} is too large: it needs about {} of memory", in_units(*bytes))]
     #[non_exhaustive]
     TooLarge {
         /// What was asked for.
@@ -38,6 +38,15 @@ pub enum Error {
     /// The caller's own criterion or metric failed.
     #[error(transparent)]
     Callback(Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// Such as "6.7 GB".
+fn in_units(bytes: f64) -> String {
+    let sizes = [("MB", 1e6), ("GB", 1e9), ("TB", 1e12), ("PB", 1e15)];
+    match sizes.iter().find(|(_, size)| bytes < 999.95 * size) {
+        Some((unit, size)) => format!("{:.1} {unit}", bytes / size),
+        None => format!("{bytes:.1e} bytes"),
+    }
 }
 
 impl Error {

@@ -17,6 +17,7 @@ fn every_criterion_matches_r() {
                 Measure::Discrepancy(kind) => &case["discrepancy"][kind.name()],
                 Measure::PhiP(_) => &case["phi_50"],
                 Measure::ReciprocalDistance => &case["mean_reciprocal_distance"],
+                Measure::MaxCorrelation | Measure::Stripes => continue,
                 _ => &case[measure.name()],
             };
             assert!((value / expected.as_f64().unwrap() - 1.0).abs() < 1e-9, "{measure}");

@@ -8,7 +8,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::call::run;
-use super::convert::{Matrix, from_history, from_points, to_points};
+use super::convert::{from_history, from_points, functions, to_points};
+use crate::optimize::rules::{Rules, correlation};
 use crate::optimize::search::{self, Search};
 use crate::optimize::{
     Annealing, Criterion, Ese, Exchange, Goal, Method, Objective, OptimalLhs, Swap,
@@ -57,6 +58,16 @@ pub(super) fn to_search(settings: &Bound<'_, PyAny>) -> PyResult<Search> {
     };
     search.validate()?;
     Ok(search)
+}
+
+/// From Python's `Rules`.
+pub(super) fn to_rules(rules: &Bound<'_, PyAny>) -> PyResult<Rules> {
+    Ok(Rules {
+        slices: rules.getattr("slices")?.extract()?,
+        nested: rules.getattr("nested")?.extract()?,
+        max_correlation: rules.getattr("max_correlation")?.extract()?,
+        ..Rules::default()
+    })
 }
 
 /// Python's `Adapter`, which has the three methods of the trait.
@@ -121,39 +132,52 @@ impl GoalArgument {
     }
 }
 
-type Found<'py> = (Matrix<'py>, f64, Matrix<'py>, Bound<'py, PyDict>, u64, [f64; 2]);
-
-#[pyfunction]
-#[expect(clippy::too_many_arguments, reason = "Python's own signature gives them names")]
-fn optimize<'py>(
+/// Python's `Job`.
+#[derive(FromPyObject)]
+struct Job<'py> {
     n: usize,
     factors: Factors,
-    mut goal: GoalArgument,
-    settings: &Bound<'py, PyAny>,
-    start: Option<PyReadonlyArray2<f64>>,
+    search: Bound<'py, PyAny>,
+    rules: Bound<'py, PyAny>,
+    start: Option<PyReadonlyArray2<'py, f64>>,
     jitter: bool,
+    lattices: bool,
+}
+
+/// The fields of Python's `OptimizedDesign`, with the history as arrays, and the rank.
+#[pyfunction]
+fn optimize<'py>(
+    job: Job<'py>,
+    mut goal: GoalArgument,
     seed: u64,
     progress: bool,
-) -> PyResult<Found<'py>> {
-    let py = settings.py();
-    let mut plan = match factors {
-        Factors::Count(d) => OptimalLhs::new(n, d),
-        Factors::Levels(levels) => OptimalLhs::discrete(n, &levels),
+) -> PyResult<Bound<'py, PyDict>> {
+    let py = job.search.py();
+    let mut plan = match job.factors {
+        Factors::Count(d) => OptimalLhs::new(job.n, d),
+        Factors::Levels(levels) => OptimalLhs::discrete(job.n, &levels),
     };
-    plan = plan.search(to_search(settings)?).jitter(jitter).seed(seed);
-    if let Some(start) = start {
+    plan = plan.settings(to_search(&job.search)?, to_rules(&job.rules)?);
+    plan = plan.jitter(job.jitter).lattices(job.lattices).seed(seed);
+    if let Some(start) = job.start {
         plan = plan.start(&to_points("start", &start)?);
     }
     let found = run(py, "Optimising", progress, || plan.solve(goal.parse()?))?;
-    let (points, initial) = (from_points(py, found.points)?, from_points(py, found.initial)?);
-    Ok((
-        points,
-        found.value,
-        initial,
-        from_history(py, &found.history)?,
-        found.swaps_tried,
-        found.rank,
-    ))
+    let fields = PyDict::new(py);
+    fields.set_item("points", from_points(py, found.points)?)?;
+    fields.set_item("value", found.value)?;
+    fields.set_item("initial", from_points(py, found.initial)?)?;
+    fields.set_item("history", from_history(py, &found.history)?)?;
+    fields.set_item("swaps_tried", found.swaps_tried)?;
+    fields.set_item("lattice", found.lattice)?;
+    fields.set_item("rank", found.rank)?;
+    Ok(fields)
+}
+
+#[pyfunction]
+fn missed_correlation(points: PyReadonlyArray2<f64>, limit: f64) -> PyResult<Option<f64>> {
+    let (py, points) = (points.py(), to_points("points", &points)?);
+    run(py, "", false, || correlation::missed_correlation(&points, limit))
 }
 
 #[pyfunction]
@@ -172,18 +196,14 @@ fn restart_seed(seed: u64, restart: usize) -> u64 {
     search::restart_seed(seed, restart)
 }
 
-pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    let (annealing, ese, exchange) = (Annealing::new(), Ese::new(), Exchange::new());
-    module.add("CRITERIA", Vec::from_iter(Criterion::all().map(|each| each.to_string())))?;
-    module.add("ANNEALING_ITERATIONS", annealing.iterations)?;
-    module.add("ANNEALING_PLATEAU", annealing.plateau)?;
-    module.add("ESE_ITERATIONS", ese.iterations)?;
-    module.add("ESE_INNER_ITERATIONS", ese.inner_iterations)?;
-    module.add("ESE_PROPOSALS", ese.proposals)?;
-    module.add("EXCHANGE_PASSES", exchange.passes)?;
-    module.add("EXCHANGE_ITERATIONS", exchange.iterations)?;
-    module.add_function(wrap_pyfunction!(optimize, module)?)?;
-    module.add_function(wrap_pyfunction!(check_method, module)?)?;
-    module.add_function(wrap_pyfunction!(criterion_name, module)?)?;
-    module.add_function(wrap_pyfunction!(restart_seed, module)?)
-}
+functions!(optimize, missed_correlation, check_method, criterion_name, restart_seed;
+    CRITERIA = Vec::from_iter(Criterion::all().map(|each| each.to_string())),
+    MOST_RESTARTS = search::MOST_RESTARTS,
+    ANNEALING_ITERATIONS = Annealing::new().iterations,
+    ANNEALING_PLATEAU = Annealing::new().plateau,
+    ESE_ITERATIONS = Ese::new().iterations,
+    ESE_INNER_ITERATIONS = Ese::new().inner_iterations,
+    ESE_PROPOSALS = Ese::new().proposals,
+    EXCHANGE_PASSES = Exchange::new().passes,
+    EXCHANGE_ITERATIONS = Exchange::new().iterations,
+);

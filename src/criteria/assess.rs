@@ -1,5 +1,6 @@
 //! Several criteria of one design at once, sharing the work that they have in common.
 
+use super::columns::{max_correlation, stripes};
 use super::definition::Definition;
 use super::discrepancy::discrepancy;
 use super::distance::{
@@ -84,6 +85,8 @@ impl Shared<'_> {
             Measure::MeshRatio => mesh_ratio_of(self.nearest()?),
             Measure::MstMean => self.tree()?.mean,
             Measure::MstSd => self.tree()?.sd,
+            Measure::MaxCorrelation => max_correlation(self.points)?,
+            Measure::Stripes => stripes(self.points)?,
             Measure::Mindist if !self.powers.is_empty() => self.sums()?.mindist,
             Measure::Mindist if self.wants_tree() || self.wants_nearest() => least(self.nearest()?),
             Measure::Mindist => mindist(self.points)?,

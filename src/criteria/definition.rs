@@ -93,6 +93,25 @@ pub(crate) trait Separable: Energy {
         self.factor(pair)
     }
 
+    /// How much a pair counts beside one that shares no group. Each of its groups is given by how
+    /// many times larger the design is, and by its share: the whole design has a share of one.
+    fn emphasis(&mut self, groups: &[[f64; 2]], d: usize) -> f64 {
+        let weight = |&[ratio, share]: &[f64; 2]| share * libm::pow(ratio, self.growth(d));
+        // Any more could take a weight beyond single precision.
+        1.0 + groups.iter().map(weight).sum::<f64>().min(1e9)
+    }
+
+    /// The power of `n` by which the energy of a good design grows; by default, as the pairs do.
+    fn growth(&self, _d: usize) -> f64 {
+        2.0
+    }
+
+    /// The [`weight`](Self::weight) of a pair with this emphasis.
+    #[inline(always)]
+    fn emphasised<V: Vector>(&self, pair: V, emphasis: V) -> V {
+        self.weight(pair) * emphasis
+    }
+
     /// Lets an energy that stands in for a criterion follow the search.
     fn retune(&mut self, _points: &Points, _progress: f64) {}
 

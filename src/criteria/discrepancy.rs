@@ -145,6 +145,11 @@ impl<K: DiscrepancyKernel> Separable for K {
         pair
     }
 
+    /// It is one for random points, and nears zero for the best in few dimensions.
+    fn growth(&self, _: usize) -> f64 {
+        0.75
+    }
+
     fn shift_average(&self, _: &Points) -> impl Fn(f64) -> f64 {
         // Each is its mean plus a multiple of Bernoulli's B2. Simpson's rule is exact here.
         let nodes = [(0.0, 1.0), (0.25, 4.0), (0.5, 2.0), (0.75, 4.0), (1.0, 1.0)];

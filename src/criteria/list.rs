@@ -49,6 +49,11 @@ macro_rules! list {
             MstMean,
             /// The standard deviation of the edges of the [`mst()`](super::mst()).
             MstSd,
+            /// The largest absolute correlation of two columns.
+            MaxCorrelation,
+            /// How closely some pair of columns keeps to a few parallel lines, as a lattice does.
+            /// At most one random design in a thousand is above one.
+            Stripes,
         }
 
         const LISTED: &[(Criterion, &str)] = &[$((Criterion::$criterion, $name)),*];
@@ -65,6 +70,8 @@ macro_rules! list {
                     Self::ReciprocalDistance => "reciprocal_distance",
                     Self::MstMean => "mst_mean",
                     Self::MstSd => "mst_sd",
+                    Self::MaxCorrelation => "max_correlation",
+                    Self::Stripes => "stripes",
                 }
             }
         }
@@ -137,7 +144,7 @@ impl Measure {
         all.extend([Self::Mindist, Self::Coverage, Self::MeshRatio, Self::PhiP(DEFAULT_P)]);
         all.push(Self::ReciprocalDistance);
         all.extend(LISTED.iter().map(|entry| Self::from(entry.0)).filter(|&m| m != Self::Mindist));
-        all.extend([Self::MstMean, Self::MstSd]);
+        all.extend([Self::MstMean, Self::MstSd, Self::MaxCorrelation, Self::Stripes]);
         all
     }
 

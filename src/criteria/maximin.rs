@@ -128,7 +128,23 @@ impl Separable for Repulsion {
 
     #[inline(always)]
     fn weight<V: Vector>(&self, pair: V) -> V {
-        let exponent = pair.mul_add(V::constant(self.slope), V::constant(self.sharpness));
+        self.emphasised(pair, V::constant(1.0))
+    }
+
+    /// The squared distance that the pair should keep, against that of the whole design.
+    fn emphasis(&mut self, groups: &[[f64; 2]], d: usize) -> f64 {
+        let ratio = groups.iter().fold(1.0, |most, group| group[0].max(most));
+        // A tenth above the rule of volumes, since more of a small design lies at the faces.
+        let emphasis = libm::pow(ratio, 2.2 / d as f64);
+        // So that a weight stays well within single precision.
+        self.course = self.course.map(|sharpness| sharpness.min(50.0 / emphasis));
+        emphasis
+    }
+
+    #[inline(always)]
+    fn emphasised<V: Vector>(&self, pair: V, emphasis: V) -> V {
+        let exponent =
+            pair.mul_add(V::constant(self.slope), V::constant(self.sharpness) * emphasis);
         exp2_series(exponent.max(V::constant(-30.0)), 4)
     }
 

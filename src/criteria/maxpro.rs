@@ -182,6 +182,11 @@ impl<K: Kernel + Send + 'static> Definition for MaxPro<K> {
 impl<K: Kernel + Send + 'static> Separable for MaxPro<K> {
     const MOST_SINGLE_COLUMNS: usize = 24;
 
+    /// Fitted to the default search's designs of 16 to 100 rows.
+    fn growth(&self, d: usize) -> f64 {
+        1.8 + (d as f64).sqrt()
+    }
+
     #[inline(always)]
     fn factor<V: Vector>(&self, pair: V) -> V {
         V::constant(1.0) / safe_square::<V::Scalar>().of(pair)

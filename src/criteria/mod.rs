@@ -5,6 +5,7 @@
 
 mod assess;
 mod cluster_error;
+pub(crate) mod columns;
 pub(crate) mod definition;
 pub(crate) mod discrepancy;
 pub(crate) mod distance;

@@ -109,6 +109,7 @@ fn naive(points: &Points, measure: Measure) -> f64 {
         Measure::MaxPro => naive_maxpro(points, 0.0),
         Measure::MstMean => mean(&naive_tree_lengths(points)),
         Measure::MstSd => variance(&naive_tree_lengths(points), n - 2).sqrt(),
+        _ => unreachable!("{measure} is compared with NumPy"),
     }
 }
 
@@ -139,7 +140,9 @@ proptest! {
         measures.push(Measure::PhiP(p));
         let together = same_at_every_level(|| measure(&points, &measures).unwrap());
         for (&each, found) in measures.iter().zip(together) {
-            assert_close(found, naive(&points, each), each);
+            if !matches!(each, Measure::MaxCorrelation | Measure::Stripes) {
+                assert_close(found, naive(&points, each), each);
+            }
             assert_eq!(found, measure(&points, &[each]).unwrap()[0], "{each} alone");
         }
     }

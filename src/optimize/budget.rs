@@ -20,6 +20,14 @@ impl Effort {
         }
     }
 
+    /// For a stage that does this share of its usual work, or takes this share of the time.
+    pub fn share(self, of_work: f64, of_time: f64) -> Self {
+        match self {
+            Self::Scale(scale) => Self::Scale(scale * of_work),
+            Self::Time(time) => Self::Time(time.mul_f64(of_time)),
+        }
+    }
+
     pub fn time(self) -> Option<Duration> {
         if let Self::Time(time) = self { Some(time) } else { None }
     }

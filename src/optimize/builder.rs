@@ -6,13 +6,16 @@ use super::objective::{Goal, Objective};
 use super::outcome::OptimizedDesign;
 use super::problem::Problem;
 use super::published::Method;
+use super::rules::Rules;
+use super::rules::correlation::missed_correlation;
 use super::search::Search;
 use crate::control::unreported;
 use crate::criteria::Criterion;
-use crate::error::{Result, ensure, ensure_at_least};
+use crate::error::{Error, Result, ensure, ensure_at_least};
 use crate::generate::lhs::random_lhs;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
+use crate::setters::setters;
 
 /// Searches for the best arrangement of each column's values.
 ///
@@ -32,6 +35,8 @@ pub struct OptimalLhs {
     jitter: bool,
     criterion: Criterion,
     search: Search,
+    rules: Rules,
+    lattices: bool,
     seed: Option<u64>,
 }
 
@@ -69,6 +74,8 @@ impl OptimalLhs {
             jitter: false,
             criterion,
             search: Search::default(),
+            rules: Rules::default(),
+            lattices: true,
             seed: None,
         }
     }
@@ -85,63 +92,74 @@ impl OptimalLhs {
         self
     }
 
-    /// Scales the work of the default search, from 1e-4 to 1e4.
-    pub fn effort(mut self, effort: f64) -> Self {
-        self.search.effort = effort;
-        self
-    }
-
-    /// Spends this time in place of a fixed amount of work, so a seed no longer fixes the result.
-    /// A [`Method`] stops there if it has not ended.
-    pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.search.time_limit = Some(limit);
-        self
-    }
-
-    /// Runs the whole search this many times, in parallel, and keeps the best.
-    pub fn restarts(mut self, restarts: usize) -> Self {
-        self.search.restarts = restarts;
-        self
-    }
-
-    /// Starts from any design of this size in the unit cube, and keeps the values of each column.
-    pub fn start(mut self, start: &Points) -> Self {
-        self.start = Some(start.clone());
-        self
-    }
-
-    /// Draws the values of a Latin hypercube anywhere in their strata, not at the centres.
-    pub fn jitter(mut self, jitter: bool) -> Self {
-        self.jitter = jitter;
-        self
-    }
-
-    /// Fixes the design, on any number of threads. Without a seed, each run draws a fresh one.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = Some(seed);
-        self
+    setters! {
+        /// Scales the work of the default search, from 1e-4 to 1e4.
+        effort(effort: f64) => search.effort = effort;
+        /// Spends this time in place of a fixed amount of work, so a seed no longer fixes the
+        /// result. A [`Method`] stops there if it has not ended.
+        time_limit(limit: Duration) => search.time_limit = Some(limit);
+        /// Runs the whole search this many times, in parallel, and keeps the best.
+        restarts(restarts: usize) => search.restarts = restarts;
+        /// Starts from any design of this size in the unit cube, and keeps the values of each
+        /// column.
+        start(start: &Points) => start = Some(start.clone());
+        /// Draws the values of a Latin hypercube anywhere in their strata, not at the centres.
+        jitter(jitter: bool);
+        /// Makes each of this many equal blocks of consecutive rows a Latin hypercube too, and
+        /// optimises the blocks with the whole.
+        ///
+        /// ```
+        /// let design = spacefilling::OptimalLhs::new(12, 2).slices(3).seed(1).run()?;
+        /// let quarter = |row| (design.points[(row, 0)] * 4.0) as usize;
+        /// assert_eq!((4..8).map(|row| 1 << quarter(row)).sum::<u8>(), 0b1111);
+        /// # Ok::<(), spacefilling::Error>(())
+        /// ```
+        slices(slices: usize) => rules.slices = Some(slices);
+        /// Makes the leading rows a Latin hypercube at each of these rising counts, and optimises
+        /// each stage with the whole. Counts that each divide the next always work.
+        nested(sizes: &[usize]) => rules.nested = sizes.to_vec();
+        /// Holds the correlation of any two columns within this limit. If the search cannot, it
+        /// fails with [`Error::Unsolvable`], which says what it reached.
+        max_correlation(limit: f64) => rules.max_correlation = Some(limit);
+        /// Whether the search may start from a lattice, which it does with two factors and for
+        /// maximin. That gives better values, but may put the runs on a few lines. On by default.
+        lattices(lattices: bool);
+        /// Fixes the design, on any number of threads. Without a seed, each run draws a fresh one.
+        seed(seed: u64) => seed = Some(seed);
     }
 
     #[cfg(feature = "python")]
-    pub(crate) fn search(mut self, search: Search) -> Self {
-        self.search = search;
+    pub(crate) fn settings(mut self, search: Search, rules: Rules) -> Self {
+        (self.search, self.rules) = (search, rules);
         self
     }
 
     /// Runs the search.
     pub fn run(&self) -> Result<OptimizedDesign> {
-        self.solve(Goal::BuiltIn(self.criterion))
+        self.within_limit(self.solve(Goal::BuiltIn(self.criterion))?)
     }
 
     /// Runs the search on this thread, minimising `objective` in place of the criterion.
     pub fn run_with(&self, objective: &mut impl Objective) -> Result<OptimizedDesign> {
-        self.solve(Goal::Own(objective))
+        self.within_limit(self.solve(Goal::Own(objective))?)
+    }
+
+    fn within_limit(&self, found: OptimizedDesign) -> Result<OptimizedDesign> {
+        if let Some(limit) = self.rules.max_correlation
+            && let Some(reached) = missed_correlation(&found.points, limit)?
+        {
+            return Err(Error::Unsolvable(format!(
+                "max_correlation = {limit} was not reached: the least found was {reached:.3e}"
+            )));
+        }
+        Ok(found)
     }
 
     pub(crate) fn solve(&self, goal: Goal) -> Result<OptimizedDesign> {
         let seed = self.validate()?;
         let criterion = if let Goal::BuiltIn(criterion) = goal { Some(criterion) } else { None };
-        let mut found = self.search.solve_each(&|seed| self.problem(seed), goal, seed)?;
+        let mut found =
+            self.search.solve_each(&|seed| self.problem(criterion.is_some(), seed), goal, seed)?;
         // The plain value, where the search may have followed a form for repeated values.
         if let Some(criterion) = criterion
             && Problem::new(found.points.clone()).has_ties()
@@ -163,6 +181,7 @@ impl OptimalLhs {
             }
         };
         self.search.check(n, d)?;
+        self.rules.validate(n)?;
         if let Some(start) = &self.start {
             let shape = format_args!("({}, {})", start.n(), start.d());
             ensure(
@@ -177,7 +196,7 @@ impl OptimalLhs {
         Ok(seed_or_fresh(self.seed))
     }
 
-    fn problem(&self, seed: u64) -> Result<Problem<'static>> {
+    fn problem(&self, is_built_in: bool, seed: u64) -> Result<Problem<'static>> {
         let rng = &mut Rng::new(seed);
         let start = match (&self.start, &self.values) {
             (Some(start), _) => start.clone(),
@@ -193,6 +212,12 @@ impl OptimalLhs {
                 points
             }
         };
-        Ok(Problem { lattices: self.start.is_none(), ..Problem::new(start) })
+        let is_shuffled = self.start.is_none();
+        let is_discrete = matches!(self.values, Values::Levels { .. });
+        let is_plain = self.rules.grouping().is_none() && self.rules.max_correlation.is_none();
+        // A user's own criterion may want replicates.
+        let distinct = is_discrete && is_shuffled && is_plain && is_built_in;
+        Problem { is_shuffled, lattices: self.lattices, ..Problem::new(start) }
+            .with_rules(Rules { distinct, ..self.rules.clone() }, seed)
     }
 }

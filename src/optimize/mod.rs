@@ -6,17 +6,22 @@
 mod budget;
 mod builder;
 mod columns;
+mod decorrelate;
+mod grouped_objective;
 mod objective;
 mod outcome;
 mod pair_objective;
 pub(crate) mod problem;
 mod published;
 mod region;
+mod repair;
+pub(crate) mod rules;
 pub(crate) mod search;
 #[cfg(test)]
 mod tests;
 mod tuned;
 mod walk;
+mod whole;
 
 pub use builder::OptimalLhs;
 pub(crate) use objective::Goal;

@@ -68,6 +68,15 @@ pub(crate) enum Goal<'a> {
     Own(&'a mut dyn Objective),
 }
 
+impl Goal<'_> {
+    pub(super) fn reborrow(&mut self) -> Goal<'_> {
+        match self {
+            Self::BuiltIn(criterion) => Goal::BuiltIn(*criterion),
+            Self::Own(objective) => Goal::Own(&mut **objective),
+        }
+    }
+}
+
 /// A user's objective, whose NaN would otherwise pass every comparison unnoticed.
 pub(super) struct NeverNan<'a>(pub &'a mut dyn Objective);
 

@@ -9,6 +9,7 @@ pub(crate) type Rank = [f64; 2];
 
 /// An optimised design.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct OptimizedDesign {
     /// The best design that the search met.
@@ -24,6 +25,9 @@ pub struct OptimizedDesign {
     pub swaps_tried: u64,
     /// The seed that was used.
     pub seed: u64,
+    /// Whether the design grew from a lattice, so that its runs may lie on a few lines or planes.
+    pub lattice: bool,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) rank: Rank,
 }
 
@@ -35,12 +39,20 @@ pub(super) struct Outcome {
     pub rank: Rank,
     pub history: History,
     pub swaps: u64,
+    pub lattice: bool,
 }
 
 impl Outcome {
     /// Nothing has been searched, or valued, yet.
     pub fn at(points: Points) -> Self {
-        Self { points, value: f64::NAN, rank: [f64::NAN; 2], history: History::default(), swaps: 0 }
+        Self {
+            points,
+            value: f64::NAN,
+            rank: [f64::NAN; 2],
+            history: History::default(),
+            swaps: 0,
+            lattice: false,
+        }
     }
 
     /// Takes these as the value and rank of the points, and ends the trace there.
@@ -48,6 +60,14 @@ impl Outcome {
         (self.value, self.rank) = (value, rank);
         let iteration = self.swaps;
         self.history.record(Step { iteration, value, temperature: 0.0, acceptance: 0.0 });
+    }
+
+    /// `next`, which began where this ended, with the trace and the swaps of both.
+    pub fn then(mut self, next: Self) -> Self {
+        for &step in next.history.steps() {
+            self.history.record(Step { iteration: self.swaps + step.iteration, ..step });
+        }
+        Self { history: self.history, swaps: self.swaps + next.swaps, ..next }
     }
 
     /// The better of the two, or the first in a tie, with the swaps of both.

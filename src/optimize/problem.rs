@@ -1,13 +1,17 @@
 //! What may move in a design. Every builder fills in a [`Problem`] and hands it to the driver.
 
+use std::ops::Range;
+
 use super::outcome::Rank;
+use super::rules::Rules;
 use crate::control::unreported;
 use crate::criteria::Criterion;
 use crate::criteria::definition::Definition;
 pub(crate) use crate::criteria::definition::Kind;
 use crate::criteria::list::with_definition;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::points::Points;
+use crate::rng::Rng;
 
 #[derive(Clone)]
 pub(crate) struct Problem<'a> {
@@ -19,8 +23,11 @@ pub(crate) struct Problem<'a> {
     pub kinds: Vec<Kind>,
     /// The kinds that a criterion sees: a continuous column that repeats a value counts as ordered.
     pub measured: Vec<Kind>,
-    /// Whether the search may leave `start` aside and begin from a lattice.
+    /// Whether the order of the free rows of `start` means nothing, so the search may leave it.
+    pub is_shuffled: bool,
+    /// Whether it may then begin from a lattice.
     pub lattices: bool,
+    pub rules: Rules,
     pub region: Option<&'a Region<'a>>,
 }
 
@@ -64,7 +71,7 @@ impl Problem<'_> {
     /// Any arrangement of each column's values.
     pub fn new(start: Points) -> Self {
         let kinds = vec![Kind::Continuous; start.d()];
-        Self { lattices: false, ..Self::mixed(start, 0, &kinds) }
+        Self { is_shuffled: false, ..Self::mixed(start, 0, &kinds) }
     }
 
     /// For columns of these kinds, whose free rows are in no particular order.
@@ -76,7 +83,43 @@ impl Problem<'_> {
             if is_tied { Kind::Ordered { levels: values.len() } } else { kind }
         };
         let measured = kinds.iter().enumerate().map(measure).collect();
-        Self { start, fixed, kinds: kinds.to_vec(), measured, lattices: true, region: None }
+        Self {
+            start,
+            fixed,
+            kinds: kinds.to_vec(),
+            measured,
+            is_shuffled: true,
+            lattices: true,
+            rules: Rules::default(),
+            region: None,
+        }
+    }
+
+    /// Adds the rules, and deals the values of a shuffled start so that its groups are Latin.
+    pub fn with_rules(mut self, rules: Rules, seed: u64) -> Result<Self> {
+        rules.validate(self.start.n())?;
+        if let Some(argument) =
+            rules.grouping().or(rules.max_correlation.map(|_| "max_correlation"))
+        {
+            let rule = "be left out under constraints, where no column keeps its strata";
+            ensure(self.region.is_none(), argument, rule, "both")?;
+        }
+        if let (Some(argument), Some(groups)) = (rules.grouping(), rules.groups(self.start.n())) {
+            let rule = "be left out with existing runs, which already hold some of the strata";
+            ensure(self.fixed == 0, argument, rule, "both")?;
+            if self.is_shuffled {
+                groups.deal(&mut self.start, &self.measured, &mut Rng::for_task(seed, u64::MAX))?;
+            }
+            let rule =
+                format_args!("already be Latin in each block of rows that {argument} asks for");
+            ensure(
+                groups.are_latin(&self.start, &self.measured),
+                "start",
+                rule,
+                "one that is not",
+            )?;
+        }
+        Ok(Self { rules, ..self })
     }
 
     pub(super) fn free_rows(&self) -> usize {
@@ -106,6 +149,24 @@ impl Problem<'_> {
     /// The value, and what designs are compared by.
     pub(super) fn score(&self, criterion: Criterion, points: &Points) -> Result<(f64, Rank)> {
         let value = self.value(criterion, points)?;
-        Ok((value, [0.0, if criterion.higher_is_better() { -value } else { value }]))
+        let mut loss = value;
+        if let Some(groups) = self.rules.groups(points.n()) {
+            let parts = groups.rows.iter().map(|rows| self.value_of_rows(criterion, points, rows));
+            loss = groups.blend(value, &parts.collect::<Result<Vec<_>>>()?);
+        }
+        Ok((value, [self.miss(points)?, if criterion.higher_is_better() { -loss } else { loss }]))
+    }
+
+    pub(super) fn value_of_rows(
+        &self,
+        criterion: Criterion,
+        points: &Points,
+        rows: &Range<usize>,
+    ) -> Result<f64> {
+        self.value(criterion, &points.select(&Vec::from_iter(rows.clone())))
+    }
+
+    pub(super) fn miss(&self, points: &Points) -> Result<f64> {
+        Ok(self.rules.guard(points, &self.measured)?.miss())
     }
 }

@@ -4,11 +4,13 @@
 use std::time::{Duration, Instant};
 
 use super::budget::Effort;
+use super::grouped_objective::grouped_objective;
 use super::objective::{Goal, NeverNan};
 use super::outcome::{OptimizedDesign, Outcome};
-use super::pair_objective::objective_of;
-use super::problem::{Problem, Region};
+use super::problem::{Kind, Problem, Region};
 use super::published::{self, Method};
+use super::repair::repair;
+use super::rules::Rules;
 use super::{region, tuned};
 use crate::control::{checkpoint, portion};
 use crate::criteria::Criterion;
@@ -19,6 +21,8 @@ use crate::threads;
 
 /// Every criterion takes time in `n^2`: past this, even one value takes hours.
 const MOST_ROWS: usize = 1_000_000;
+/// So many take a quarter of an hour at a millisecond each, and one long search does better.
+pub(crate) const MOST_RESTARTS: usize = 1_000_000;
 /// Products over more columns than this leave the range of 64-bit floats.
 const MOST_MULTIPLIED_COLUMNS: usize = 1000;
 /// The copies of the design and the kernel features that two lanes hold.
@@ -70,6 +74,8 @@ impl Search {
         ensure(effort == 1.0 || self.methods.is_empty(), "effort", rule, effort)?;
         ensure_time_limit(self.time_limit.map_or(1.0, |limit| limit.as_secs_f64()))?;
         ensure_at_least("restarts", self.restarts, 1)?;
+        let rule = format_args!("be at most {MOST_RESTARTS}");
+        ensure(self.restarts <= MOST_RESTARTS, "restarts", rule, self.restarts)?;
         self.methods.iter().try_for_each(Method::validate)
     }
 
@@ -103,6 +109,7 @@ impl Search {
             let problem = draw(seed)?;
             Ok((self.run(&problem, goal, effort, seed)?, problem.start))
         };
+        let deadline = self.time_limit.map(|limit| Instant::now() + limit);
         let (mut best, mut swaps_tried) = (None::<(Outcome, Points)>, 0);
         for (batch, first) in (0..self.restarts).step_by(at_once).enumerate() {
             let count = at_once.min(self.restarts - first);
@@ -120,9 +127,13 @@ impl Search {
                 }
             }
             checkpoint()?;
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                break;
+            }
         }
-        let (Outcome { points, value, rank, history, .. }, initial) = best.expect("one restart");
-        Ok(OptimizedDesign { points, value, initial, history, swaps_tried, seed, rank })
+        let (Outcome { points, value, rank, history, lattice, .. }, initial) =
+            best.expect("one restart");
+        Ok(OptimizedDesign { points, value, initial, history, swaps_tried, seed, lattice, rank })
     }
 
     /// One restart, by the strategy that suits the problem.
@@ -133,6 +144,10 @@ impl Search {
         if let Some(region) = problem.region {
             return region::run(problem, region, goal, effort, seed);
         }
+        let rules = &problem.rules;
+        if rules.distinct || rules.max_correlation.is_some() {
+            return self.swap_and_repair(problem, goal, effort, seed);
+        }
         let is_phi_p = matches!(goal, Goal::BuiltIn(Criterion::PhiP(_)));
         if is_phi_p && problem.fixed > 1 && self.methods.is_empty() {
             // One close pair of fixed rows drowns all else. Row moves leave such pairs out.
@@ -141,6 +156,36 @@ impl Search {
             return region::run(problem, &cube, goal, effort, seed);
         }
         self.swap(problem, goal, effort, seed)
+    }
+
+    /// For rules that would hem a search in from the start. It first runs free of them, which
+    /// often keeps them anyway; else it goes on within them, from the nearest design that does.
+    fn swap_and_repair(
+        &self,
+        problem: &Problem,
+        mut goal: Goal,
+        effort: Effort,
+        seed: u64,
+    ) -> Result<Outcome> {
+        let started = Instant::now();
+        let rules = Rules { distinct: false, max_correlation: None, ..problem.rules.clone() };
+        let lattices = problem.lattices && problem.rules.distinct;
+        let free = Problem { rules, lattices, ..problem.clone() };
+        let found =
+            portion(0.0..0.5, || self.swap(&free, goal.reborrow(), effort.share(1.0, 0.5), seed))?;
+        if problem.miss(&found.points)? == 0.0 {
+            return Ok(found);
+        }
+        let criterion = if let Goal::BuiltIn(criterion) = goal { Some(criterion) } else { None };
+        let start = portion(0.5..0.7, || {
+            let (points, rng) = (found.points.clone(), &mut Rng::for_task(seed, u64::MAX - 1));
+            repair((problem, &free), points, criterion, effort.share(1.0, 0.25), rng)
+        })?;
+        let rest = effort.time().map_or(effort.share(0.5, 1.0), |time| {
+            Effort::Time(time.saturating_sub(started.elapsed()))
+        });
+        let bound = Problem { start, is_shuffled: false, ..problem.clone() };
+        Ok(found.then(portion(0.7..1.0, || self.swap(&bound, goal, rest, seed))?))
     }
 
     /// Arranges the values of each column. The result is never worse than the start.
@@ -154,11 +199,21 @@ impl Search {
                 let outcome = if problem.free_rows() < 2 || problem.start.d() == 1 {
                     unmoved()
                 } else if methods.is_empty() {
-                    return tuned::run(problem, criterion, effort, seed);
+                    let rules = Rules {
+                        varied_radii: drifts_to_a_sphere(problem, criterion),
+                        ..problem.rules.clone()
+                    };
+                    return tuned::run(
+                        &Problem { rules, ..problem.clone() },
+                        criterion,
+                        effort,
+                        seed,
+                    );
                 } else {
-                    let objective = &mut *objective_of(problem, criterion);
-                    let maximin = criterion == Criterion::Maximin;
-                    published::run(methods, problem, objective, maximin, deadline, rng)?
+                    let is_whole = problem.rules.groups(problem.start.n()).is_none();
+                    let maximin = criterion == Criterion::Maximin && is_whole;
+                    let mut objective = grouped_objective(problem, criterion);
+                    published::run(methods, problem, &mut *objective, maximin, deadline, rng)?
                 };
                 let (value, rank) = problem.score(criterion, &outcome.points)?;
                 Ok(Outcome { value, rank, ..outcome })
@@ -172,10 +227,20 @@ impl Search {
                     published::run(methods, problem, objective, false, deadline, rng)?
                 };
                 let value = objective.value(&outcome.points)?;
-                Ok(Outcome { value, rank: [0.0, value], ..outcome })
+                Ok(Outcome { value, rank: [problem.miss(&outcome.points)?, value], ..outcome })
             }
         }
     }
+}
+
+/// Whether a new design under the default criterion is small enough for that to mislead a model.
+/// From ten rows a column, kriging found a bowl in every design tried.
+fn drifts_to_a_sphere(problem: &Problem, criterion: Criterion) -> bool {
+    let continuous = problem.measured.iter().filter(|&&kind| kind == Kind::Continuous).count();
+    let is_new = problem.is_shuffled && problem.fixed == 0;
+    let is_small =
+        continuous >= 3 && (continuous + 2..10 * continuous).contains(&problem.start.n());
+    criterion == Criterion::default() && is_new && is_small
 }
 
 fn ensure_suits(criterion: Criterion, d: usize) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use super::objective::{Objective, Swap};
 use super::problem::Problem;
+use super::rules::guard::Guard;
 use crate::control::checkpoint;
 use crate::error::Result;
 use crate::geometry::{SquaredDistance, Tiles, least_of, squared_distance, to_lanes};
@@ -14,7 +15,7 @@ pub(super) struct Walk {
     pub value: f64,
     /// The rows before this one stay as they are.
     pub first_free: usize,
-
+    guard: Guard,
     judge: Judge,
     /// The swaps since the best design; copying it at each improvement would cost `O(n d)`.
     journal: Vec<Swap>,
@@ -31,20 +32,24 @@ enum Judge {
 }
 
 impl Walk {
-    pub fn new(problem: &Problem, points: Points, value: f64) -> Self {
-        Self {
+    pub fn new(problem: &Problem, points: Points, value: f64) -> Result<Self> {
+        Ok(Self {
+            guard: problem.rules.guard(&points, &problem.measured)?,
             points,
             value,
             first_free: problem.fixed,
             judge: Judge::Latest,
             journal: Vec::new(),
             best: None,
-        }
+        })
     }
 
     /// From here on, remembers the design with the least value or the largest minimum distance.
     pub fn remember_best(&mut self, by_distance: bool) -> Result<()> {
-        self.judge = if by_distance {
+        // The way to a rule that is still missed counts for more than the value.
+        self.judge = if self.guard.miss() > 0.0 {
+            Judge::Latest
+        } else if by_distance {
             Judge::LargestDistance(ClosePairs::new(&self.points, self.first_free)?)
         } else {
             Judge::LeastValue(self.value)
@@ -62,7 +67,7 @@ impl Walk {
 
     /// Makes the swap that was last proposed.
     pub fn accept(&mut self, objective: &mut dyn Objective, swap: Swap, value: f64) -> Result<()> {
-        swap.apply(&mut self.points);
+        self.guard.make(&mut self.points, swap);
         let value = objective.accept(&self.points, swap, value)?;
         self.note(swap, value)
     }
@@ -70,7 +75,7 @@ impl Walk {
     /// Makes a swap that is known to change the value by `change`.
     #[inline]
     pub fn make(&mut self, swap: Swap, change: f64) -> Result<()> {
-        swap.apply(&mut self.points);
+        self.guard.make(&mut self.points, swap);
         self.note(swap, self.value + change)
     }
 
@@ -104,6 +109,12 @@ impl Walk {
             self.journal.iter().rev().for_each(|swap| swap.apply(&mut points));
             points
         })
+    }
+
+    /// Whether the problem's rules allow the swap.
+    #[inline(always)]
+    pub fn allows(&self, swap: Swap) -> bool {
+        self.guard.is_empty() || self.guard.allows(&self.points, swap)
     }
 
     /// Whether swapping would change anything.

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use super::run::{Run, improves};
 use crate::error::{Error, Result, ensure, ensure_at_least, ensure_not_negative};
 use crate::optimize::objective::{Swap, rise};
+use crate::setters::setters;
 
 /// The chance of a step of one level at the automatic temperature, as in the R package SFDesign.
 const FIRST_ACCEPTANCE: f64 = 0.99;
@@ -81,41 +82,23 @@ impl Annealing {
         Self::default()
     }
 
-    /// The first temperature. By default, that at which a step of one level is taken 99% of the time.
-    pub fn temperature(mut self, temperature: f64) -> Self {
-        self.temperature = Some(temperature);
-        self
-    }
-
-    /// The cooling factor. By default 0.95 for the Morris profile; for the geometric, the one
-    /// that cools by 100,000 over the run.
-    pub fn decay(mut self, decay: f64) -> Self {
-        self.decay = Some(decay);
-        self
-    }
-
-    /// The most swaps to try.
-    pub fn iterations(mut self, iterations: usize) -> Self {
-        self.iterations = iterations;
-        self
-    }
-
-    /// How the temperature falls.
-    pub fn profile(mut self, profile: Profile) -> Self {
-        self.profile = profile;
-        self
-    }
-
-    /// For the Morris profile, the iterations without a new best after which it cools; 100 by default.
-    pub fn plateau(mut self, plateau: usize) -> Self {
-        self.plateau = plateau;
-        self
-    }
-
-    /// Stops after this many iterations in a row without a new best.
-    pub fn patience(mut self, patience: usize) -> Self {
-        self.patience = Some(patience);
-        self
+    setters! {
+        /// The first temperature. By default, that at which a step of one level is taken 99% of the
+        /// time.
+        temperature(temperature: f64) => temperature = Some(temperature);
+        /// The cooling factor. By default 0.95 for the Morris profile; for the geometric, the one
+        /// that cools by 100,000 over the run. The linear profile has none.
+        decay(decay: f64) => decay = Some(decay);
+        /// The most swaps to try.
+        iterations(iterations: usize);
+        /// How the temperature falls.
+        profile(profile: Profile);
+        /// For the Morris profile, the iterations without a new best after which it cools; 100 by
+        /// default.
+        plateau(plateau: usize);
+        /// Stops after this many iterations in a row without a new best. One that goes uphill
+        /// starts the count again, so that a run does not stop while it is still hot.
+        patience(patience: usize) => patience = Some(patience);
     }
 
     pub(super) fn validate(&self) -> Result<()> {
@@ -138,7 +121,7 @@ impl Annealing {
         });
         run.begin(first);
         let (mut temperature, mut best) = (first, run.walk.value);
-        let (mut since_best, mut on_plateau, mut moved) = (0, 0, false);
+        let (mut idle, mut on_plateau, mut moved) = (0, 0, false);
         for iteration in 1..=self.iterations {
             let done = iteration as f64 / self.iterations as f64;
             let column = run.rng.below(run.walk.points.d());
@@ -146,16 +129,18 @@ impl Annealing {
             let value = run.try_swap(swap, done)?;
             let rise = rise(run.walk.value, value);
             let chance = if rise <= 0.0 { 1.0 } else { libm::exp(-rise / temperature) };
+            let mut went_up = false;
             if run.rng.uniform() < chance {
-                moved |= improves(value, run.walk.value) || improves(run.walk.value, value);
+                went_up = improves(run.walk.value, value);
+                moved |= went_up || improves(value, run.walk.value);
                 run.accept(swap, value)?;
             }
             run.record(temperature, chance);
-            (since_best, on_plateau) = (since_best + 1, on_plateau + 1);
+            (idle, on_plateau) = (if went_up { 0 } else { idle + 1 }, on_plateau + 1);
             if improves(run.walk.value, best) {
-                (best, since_best, on_plateau) = (run.walk.value, 0, 0);
+                (best, idle, on_plateau) = (run.walk.value, 0, 0);
             }
-            if run.out_of_time || self.patience == Some(since_best) {
+            if run.out_of_time || self.patience == Some(idle) {
                 break;
             }
             match self.profile {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::run::{Run, improves};
 use crate::error::{Result, ensure_at_least, ensure_not_negative};
 use crate::optimize::objective::{Swap, rise};
+use crate::setters::setters;
 
 /// The first threshold, as a share of the first value.
 const THRESHOLD_SHARE: f64 = 0.005;
@@ -35,29 +36,17 @@ impl Ese {
         Self::default()
     }
 
-    /// The first threshold. By default, 0.005 of the criterion at the start.
-    pub fn temperature(mut self, temperature: f64) -> Self {
-        self.temperature = Some(temperature);
-        self
-    }
-
-    /// The number of outer loops.
-    pub fn iterations(mut self, iterations: usize) -> Self {
-        self.iterations = iterations;
-        self
-    }
-
-    /// The iterations of each inner loop: `M` in the paper.
-    pub fn inner_iterations(mut self, inner_iterations: usize) -> Self {
-        self.inner_iterations = inner_iterations;
-        self
-    }
-
-    /// The different swaps that each iteration compares: `J` in the paper. As there, at most a
-    /// fifth of a column's pairs are drawn, or a small design would take the same swap each time.
-    pub fn proposals(mut self, proposals: usize) -> Self {
-        self.proposals = proposals;
-        self
+    setters! {
+        /// The first threshold. By default, 0.005 of the criterion at the start.
+        temperature(temperature: f64) => temperature = Some(temperature);
+        /// The number of outer loops.
+        iterations(iterations: usize);
+        /// The iterations of each inner loop: `M` in the paper.
+        inner_iterations(inner_iterations: usize);
+        /// The different swaps that each iteration compares: `J` in the paper. As there, at most a
+        /// fifth of a column's pairs are drawn, or a small design would take the same swap each
+        /// time.
+        proposals(proposals: usize);
     }
 
     pub(super) fn validate(&self) -> Result<()> {

@@ -3,6 +3,7 @@
 use super::run::{Run, improves};
 use crate::error::{Result, ensure_at_least};
 use crate::optimize::objective::Swap;
+use crate::setters::setters;
 
 /// Tries every pair of rows in every column, in order, and takes each swap that improves.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,16 +25,11 @@ impl Exchange {
         Self::default()
     }
 
-    /// The most passes over the whole design. It stops after one that changes nothing.
-    pub fn passes(mut self, passes: usize) -> Self {
-        self.passes = passes;
-        self
-    }
-
-    /// The most swaps to try.
-    pub fn iterations(mut self, iterations: usize) -> Self {
-        self.iterations = iterations;
-        self
+    setters! {
+        /// The most passes over the whole design. It stops after one that changes nothing.
+        passes(passes: usize);
+        /// The most swaps to try.
+        iterations(iterations: usize);
     }
 
     pub(super) fn validate(&self) -> Result<()> {

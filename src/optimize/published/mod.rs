@@ -65,7 +65,7 @@ pub(super) fn run(
     let mut outcome = Outcome::at(problem.start.clone());
     for (index, method) in methods.iter().enumerate() {
         let value = objective.value(&outcome.points)?;
-        let mut walk = Walk::new(problem, outcome.points.clone(), value);
+        let mut walk = Walk::new(problem, outcome.points.clone(), value)?;
         walk.remember_best(by_distance)?;
         let (history, swaps) = (&mut outcome.history, &mut outcome.swaps);
         let mut run =

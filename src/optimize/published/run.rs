@@ -30,19 +30,24 @@ impl Run<'_> {
         Swap { column, rows: [a, b].map(|row| row + self.walk.first_free) }
     }
 
-    /// Counts a swap as tried, and gives the value after it. `done` is the share of the run.
+    /// Counts a swap as tried, and gives the value after it: infinite if it is not allowed.
+    /// `done` is the share of the run.
     pub fn try_swap(&mut self, swap: Swap, done: f64) -> Result<f64> {
         *self.swaps += 1;
         if self.swaps.is_multiple_of(16) {
             report(done)?;
             self.out_of_time = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         }
-        self.walk.propose(self.objective, swap)
+        if self.walk.allows(swap) {
+            self.walk.propose(self.objective, swap)
+        } else {
+            Ok(f64::INFINITY)
+        }
     }
 
-    /// Makes the swap that was last tried.
+    /// Makes the swap that was last tried, if it is allowed.
     pub fn accept(&mut self, swap: Swap, value: f64) -> Result<()> {
-        self.walk.accept(self.objective, swap, value)
+        if self.walk.allows(swap) { self.walk.accept(self.objective, swap, value) } else { Ok(()) }
     }
 
     /// Records where a method begins, unless the method before it has.

@@ -109,13 +109,8 @@ impl<'a, 'c> Chain<'a, 'c> {
                 let value = history.steps().last().expect("the last step").value;
                 let loss = self.cost.loss(&self.points, &Vec::from_iter(fixed..n))?;
                 let rank = [self.balance.penalty as f64, loss];
-                return Ok(Outcome {
-                    points: self.points,
-                    value,
-                    rank,
-                    history,
-                    swaps: self.tried,
-                });
+                let swaps = self.tried;
+                return Ok(Outcome { value, rank, history, swaps, ..Outcome::at(self.points) });
             }
             report(progress)?;
             let heat = HEAT[0] * libm::pow(HEAT[1] / HEAT[0], progress);

@@ -67,6 +67,11 @@ impl Schedule {
         Self { acceptance: [0.2, 0.03], first_stride: 1.0, remember_from: 0.0 }
     }
 
+    /// For a net. Of strides from 1 to 40, those from 4 to 8 did best at 300 to 3000 rows.
+    pub fn for_net() -> Self {
+        Self { first_stride: 6.0, ..Self::cool() }
+    }
+
     fn acceptance(&self, progress: f64) -> f64 {
         let [first, last] = self.acceptance;
         first + (last - first) * progress
@@ -116,11 +121,14 @@ pub(super) fn anneal(
     let Outcome { points, value, mut history, mut swaps, .. } = start;
     let (n, d) = (points.n(), points.d());
     let mut sweep = Sweep::new(problem, &points);
-    let mut walk = Walk::new(problem, points, value);
+    let mut walk = Walk::new(problem, points, value)?;
     let mut controller = Controller { typical_change: 0.0, multiple: 0.3 };
     // Short enough to notice Ctrl-C, or the end of the time when a user's criterion is slow.
     let batch = if criterion.is_some() { (200_000_000 / (n * d)).clamp(8, BATCH) } else { 16 };
     let visits_for_a_value = if criterion.is_some() { 20.0 + 0.2 * n as f64 } else { 0.0 };
+    // A limit on correlation bars so many swaps that the usual share would take too much heat.
+    let allowed = if problem.rules.max_correlation.is_some() { 0.25 } else { 1.0 };
+    let relative_acceptance = mover.relative_acceptance() * allowed;
     let (mut retune_at, mut remember_at) = (0.0, schedule.remember_from);
     let (mut traced_progress, mut traced_visits, mut taken) = (0.0, 0.0, 0);
     while let progress = meter.progress()
@@ -150,11 +158,7 @@ pub(super) fn anneal(
         }
         meter.spend(visits as f64);
         (swaps, taken) = (swaps + tally.tried, taken + tally.taken);
-        controller.adjust(
-            &tally,
-            visits,
-            schedule.acceptance(progress) * mover.relative_acceptance(),
-        );
+        controller.adjust(&tally, visits, schedule.acceptance(progress) * relative_acceptance);
         let untraced = meter.spent() - traced_visits;
         if progress >= traced_progress + 1.0 / TRACE_STEPS
             && untraced * TRACE_SHARE >= visits_for_a_value

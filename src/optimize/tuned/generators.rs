@@ -9,6 +9,7 @@ use crate::criteria::definition::{Definition, Separable};
 use crate::criteria::list::with_definition;
 use crate::error::Result;
 use crate::optimize::budget::Meter;
+use crate::optimize::whole::gcd;
 use crate::points::Points;
 use crate::rng::Rng;
 
@@ -21,10 +22,6 @@ pub(super) struct Lattice {
     pub modulus: usize,
     /// The first is one.
     pub steps: Vec<usize>,
-}
-
-pub(super) fn gcd(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 /// One modulus, with the factor for each difference.

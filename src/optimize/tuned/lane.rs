@@ -2,9 +2,9 @@
 
 use super::anneal::{Schedule, anneal};
 use super::mover::{Mover, OneAtATime};
-use super::periodic;
 use super::tabu::Tabu;
 use super::window::Window;
+use super::{nets, periodic};
 use crate::criteria::Criterion;
 use crate::criteria::definition::{Definition, Separable};
 use crate::criteria::list::with_definition;
@@ -13,12 +13,17 @@ use crate::optimize::budget::{Budget, Stages};
 use crate::optimize::outcome::Outcome;
 use crate::optimize::pair_objective::objective_of;
 use crate::optimize::problem::Problem;
+use crate::optimize::rules::groups::Groups;
 use crate::optimize::walk::Walk;
 use crate::points::Points;
 use crate::rng::Rng;
 
 /// With more rows, single precision loses a swap's change to rounding.
 const MOST_SINGLE_ROWS: usize = 1024;
+/// Ranking the generators takes time in the square of this.
+const MOST_LATTICE_COLUMNS: usize = 500;
+/// At 300 x 20, a random start draws level with a net at about this many rounds.
+const MOST_NET_ROUNDS: f64 = 50.0;
 /// Each new minimum distance takes `O(n^2 d)` to confirm, so it is followed only this far.
 const MOST_WATCHED_ROWS: usize = 400;
 /// Shorter runs cannot afford the colder schedule.
@@ -30,6 +35,7 @@ pub(super) struct Lane<'a> {
     /// Whether the window follows the criterion itself, or only a stand-in.
     is_exact: bool,
     single_precision: bool,
+    groups: Option<Groups>,
 }
 
 impl<'a> Lane<'a> {
@@ -40,7 +46,13 @@ impl<'a> Lane<'a> {
         let (is_exact, most_columns) =
             with_definition!(criterion, definition => limits(definition));
         let small = problem.start.n() <= MOST_SINGLE_ROWS && problem.start.d() <= most_columns;
-        Self { problem, criterion, is_exact, single_precision: small || !is_exact }
+        Self {
+            problem,
+            criterion,
+            is_exact,
+            single_precision: small || !is_exact,
+            groups: problem.rules.groups(problem.start.n()),
+        }
     }
 
     pub fn cells(&self) -> f64 {
@@ -55,13 +67,23 @@ impl<'a> Lane<'a> {
         250.0 + n * per_row
     }
 
-    /// Whether every arrangement of the columns is allowed, and no value repeats.
+    /// Whether all rows are alike, and no value repeats.
     fn is_unbound(&self) -> bool {
-        self.problem.fixed == 0 && !self.problem.has_ties()
+        self.problem.fixed == 0 && !self.problem.has_ties() && self.groups.is_none()
     }
 
+    /// With three columns or more, a lattice puts some pair of them on a few lines. Only the distance
+    /// criteria, which ask nothing of projections, gain enough to be worth that.
     pub fn suits_lattices(&self) -> bool {
-        self.problem.lattices && self.is_unbound() && self.problem.start.n() >= 5
+        let Problem { start, lattices, is_shuffled, .. } = self.problem;
+        let is_worth_it = start.d() == 2 || (!self.is_exact && start.d() <= MOST_LATTICE_COLUMNS);
+        *lattices && *is_shuffled && is_worth_it && self.is_unbound() && start.n() >= 5
+    }
+
+    pub fn suits_nets(&self, budget: Budget) -> bool {
+        let is_new =
+            self.problem.is_shuffled && self.is_unbound() && !self.problem.rules.varied_radii;
+        is_new && self.is_exact && !self.suits_lattices() && self.rounds(budget) < MOST_NET_ROUNDS
     }
 
     /// In more dimensions annealing fills the corners, and other criteria shun them.
@@ -116,7 +138,7 @@ impl<'a> Lane<'a> {
                 let budget = (budget, self.visit_nanoseconds());
                 periodic::search(problem, self.criterion, corners, budget, rng)
             })?;
-            self.conclude(start, Outcome { points, ..start.clone() })
+            self.conclude(start, Outcome { points, lattice: true, ..start.clone() })
         };
         let mut lattice = find(0, lattice_share)?;
         if thorough && promising && self.gains_from_corners() {
@@ -132,18 +154,28 @@ impl<'a> Lane<'a> {
             self.anneal(&lattice, Schedule::warm(problem, self.rounds(budget)), budget, rng)
         })?;
         if !thorough {
-            return Ok(warmed);
+            return Ok(Outcome { lattice: lattice.lattice, ..warmed });
         }
         let cooled =
             stages.next(1.0, |budget| self.anneal(&lattice, Schedule::cool(), budget, rng))?;
-        Ok(warmed.or_better(cooled))
+        Ok(Outcome { lattice: lattice.lattice, ..warmed.or_better(cooled) })
+    }
+
+    /// Builds a digital net, then anneals it.
+    pub fn anneal_net(&self, start: &Outcome, budget: Budget, rng: &mut Rng) -> Result<Outcome> {
+        let mut stages = Stages::new(budget);
+        let net = stages.next(0.0, |_| {
+            let factors = with_definition!(self.criterion, definition => nets::factors(&definition.separable(), start.points.n()));
+            self.conclude(start, Outcome { points: nets::build(&start.points, &factors, rng)?, ..start.clone() })
+        })?;
+        stages.next(1.0, |budget| self.anneal(&net, Schedule::for_net(), budget, rng))
     }
 
     /// Tabu search from `start`, where that is possible.
     fn tabu_search(&self, start: Outcome, budget: Budget, rng: &mut Rng) -> Result<Outcome> {
         let mut meter = budget.start();
         let Some(mut tabu) = self.tabu(&start.points) else { return Ok(start) };
-        let mut walk = Walk::new(self.problem, start.points.clone(), 0.0);
+        let mut walk = Walk::new(self.problem, start.points.clone(), 0.0)?;
         let swaps =
             start.swaps + tabu.search(&mut walk, (&mut meter, self.visit_nanoseconds()), rng)?;
         self.conclude(&start, Outcome { points: walk.best(), swaps, ..start.clone() })
@@ -171,7 +203,11 @@ impl<'a> Lane<'a> {
     ) -> Result<Outcome> {
         let (problem, criterion, maximin) =
             (self.problem, self.criterion, self.criterion == Criterion::Maximin);
-        if maximin && (problem.start.n() > MOST_WATCHED_ROWS || self.rounds(budget) < 30.0) {
+        let is_whole = self.groups.is_none();
+        let can_watch =
+            is_whole && problem.start.n() <= MOST_WATCHED_ROWS && self.rounds(budget) >= 30.0;
+        // A stand-in changes as it goes, so its own values cannot tell which design was best.
+        if !(self.is_exact || maximin && can_watch) {
             schedule.remember_from = f64::INFINITY;
         }
         let mut window = self.window(&start.points);
@@ -179,10 +215,9 @@ impl<'a> Lane<'a> {
             anneal(problem, Some(criterion), mover, from, (schedule, budget), rng)
         };
         let from = Outcome { value: 0.0, ..start.clone() };
-        let outcome = if !self.is_exact && !maximin {
+        let outcome = if !self.is_exact && !maximin && is_whole {
             // The window follows only a stand-in, so the criterion itself has the last word.
             let mut stages = Stages::new(budget);
-            schedule.remember_from = f64::INFINITY;
             let rough = stages.next(0.7, |budget| run(&mut *window, from, schedule, budget))?;
             let mut objective = objective_of(problem, criterion);
             let rough = Outcome { value: objective.value(&rough.points)?, ..rough };
@@ -201,7 +236,8 @@ impl<'a> Lane<'a> {
     fn conclude(&self, start: &Outcome, mut outcome: Outcome) -> Result<Outcome> {
         let mut score = self.problem.score(self.criterion, &outcome.points)?;
         if start.rank < score.1 {
-            (outcome.points, score) = (start.points.clone(), (start.value, start.rank));
+            (outcome.points, outcome.lattice) = (start.points.clone(), start.lattice);
+            score = (start.value, start.rank);
         }
         outcome.settle(score);
         Ok(outcome)
@@ -216,9 +252,9 @@ impl<'a> Lane<'a> {
 
     fn window_of<E: Separable>(&self, energy: E, points: &Points) -> Box<dyn Mover> {
         if !E::IS_EXACT || self.single_precision {
-            Box::new(Window::<f32>::new(energy, points))
+            Box::new(Window::<f32>::new(energy, points, self.groups.as_ref()))
         } else {
-            Box::new(Window::<f64>::new(energy, points))
+            Box::new(Window::<f64>::new(energy, points, self.groups.as_ref()))
         }
     }
 }

@@ -1,11 +1,11 @@
 //! The default search: annealing along the levels of one column at a time, from a random start
-//! and from lattices, with a tabu search to finish small designs.
+//! and from lattices or nets, with a tabu search to finish small designs.
 //!
 //! The work is dealt to lanes by its amount alone, never by the number of threads, so that a
 //! seed fixes the result.
 //!
-//! Constants that give no reason are empirical. They were set by hand against the tables of
-//! `tests/reference` (the peers' designs, and the maximin and centered records up to 100 rows);
+//! Constants that give no reason are empirical. They were tuned on the records and the peers'
+//! designs in `tests/reference`, so other sizes are the fair test of them.
 //! `benches/records.py` and `benches/peers.py` show what a change to one does.
 
 mod anneal;
@@ -13,6 +13,7 @@ mod generators;
 mod grid;
 mod lane;
 mod mover;
+mod nets;
 mod periodic;
 mod sweep;
 mod tabu;
@@ -54,7 +55,13 @@ pub(super) fn run(
     let mut start = Outcome::at(problem.start.clone());
     start.settle(problem.score(criterion, &problem.start)?);
     let lane = Lane::new(problem, criterion);
-    let rounds = ROUNDS * variety(problem);
+    // Slices settle sooner, since each row has fewer places. Stages pull against each other.
+    let by_rules = match problem.rules.grouping() {
+        Some(_) if problem.rules.slices.is_some() => 0.5,
+        Some(_) => 2.0,
+        None => 1.0,
+    };
+    let rounds = ROUNDS * variety(problem) * by_rules;
     let usual = f64::min(rounds * lane.cells(), CAP_NANOSECONDS / lane.visit_nanoseconds());
     let budget = match effort.budget(usual) {
         // The last design takes as long to value as the first did.
@@ -71,7 +78,9 @@ pub(super) fn run(
     let outcomes = threads::map(lanes, true, |index| {
         let (rng, turn) = (&mut Rng::for_task(seed, index as u64), index as f64 % in_turn);
         portion(turn / in_turn..(turn + 1.0) / in_turn, || {
-            if !lane.suits_lattices() || (is_thorough && index % 2 == 0) {
+            if lane.suits_nets(each) {
+                lane.anneal_net(&start, each, rng)
+            } else if !lane.suits_lattices() || (is_thorough && index % 2 == 0) {
                 lane.anneal_start(&start, each, is_thorough, index, rng)
             } else {
                 lane.anneal_lattice(&start, each, is_thorough, rng)

@@ -74,7 +74,7 @@ impl Mover for OneAtATime<'_> {
             let ranks = [segment.ranks[at], segment.ranks[at - back]];
             let swap =
                 Swap { column: segment.column, rows: ranks.map(|rank| segment.by_rank[rank]) };
-            if !walk.differs(swap) {
+            if !walk.differs(swap) || !walk.allows(swap) {
                 continue;
             }
             let value = walk.propose(self.0, swap)?;

@@ -4,13 +4,14 @@
 //! Good lattices exist only at some sizes. For the sizes just above, a few rows can be left out of
 //! the lattice and put in corners of the cube, where they bring no two of its rows closer.
 
-use super::generators::{self, Lattice, gcd};
+use super::generators::{self, Lattice};
 use super::grid::Grid;
 use crate::control::checkpoint;
 use crate::criteria::Criterion;
 use crate::error::Result;
 use crate::optimize::budget::{Budget, Meter};
 use crate::optimize::problem::Problem;
+use crate::optimize::whole::gcd;
 use crate::points::Points;
 use crate::rng::Rng;
 

@@ -2,8 +2,12 @@
 
 use super::mover::Segment;
 use crate::optimize::problem::Problem;
+use crate::optimize::rules::groups::Groups;
 use crate::points::Points;
 use crate::rng::Rng;
+
+/// The share of sweeps that go class by class; from 0.2 to 0.5 does about as well.
+const BY_CLASS: f64 = 0.3;
 
 /// Goes through the columns in turn, and through each by strides, up and down.
 pub(super) struct Sweep {
@@ -11,6 +15,7 @@ pub(super) struct Sweep {
     by_rank: Vec<Vec<usize>>,
     /// For each column, the rank at which each run of equal values ends; empty with no ties.
     runs: Vec<Vec<usize>>,
+    groups: Option<Groups>,
     column: usize,
     ranks: Vec<usize>,
     visited: usize,
@@ -34,7 +39,8 @@ impl Sweep {
             );
             by_rank.push(rows);
         }
-        Self { by_rank, runs, column: points.d() - 1, ranks: Vec::new(), visited: 0 }
+        let groups = problem.rules.groups(points.n());
+        Self { by_rank, runs, groups, column: points.d() - 1, ranks: Vec::new(), visited: 0 }
     }
 
     /// At most `most` more visits. A new column is crossed in steps of about `stride` levels.
@@ -71,6 +77,9 @@ impl Sweep {
                 start = end;
             }
         }
+        // Rows of one class may trade at any distance, so some sweeps take the classes in turn.
+        let groups = self.groups.as_ref().filter(|_| rng.uniform() < BY_CLASS);
+        stride /= groups.map_or(1.0, |groups| groups.classes() as f64);
         let stride = ((stride + rng.uniform()) as usize).clamp(1, n / 2);
         let (first, mut upwards) = (rng.below(stride), rng.below(2) == 0);
         self.ranks.clear();
@@ -81,6 +90,11 @@ impl Sweep {
                 self.ranks[start..].reverse();
             }
             upwards = !upwards;
+        }
+        if let Some(groups) = groups {
+            let mut by_class = Vec::from_iter(0..n);
+            by_class.sort_by_key(|&rank| groups.class[by_rank[rank]]);
+            self.ranks.iter_mut().for_each(|rank| *rank = by_class[*rank]);
         }
         self.visited = 0;
     }

@@ -182,6 +182,7 @@ impl Tabu {
     #[inline(always)]
     fn best_swap<V: Vector<Scalar = f32>>(
         &self,
+        walk: &Walk,
         step: u64,
         to_record: f32,
     ) -> Option<(f32, usize, usize)> {
@@ -200,7 +201,8 @@ impl Tabu {
                 let Column { by_rank, barred_until, .. } = &self.columns[index];
                 let until = barred_until[by_rank[gap] * n + gap + 1]
                     .max(barred_until[by_rank[gap + 1] * n + gap]);
-                if until < step || changes[lane] < to_record {
+                let swap = Swap { column: index, rows: [by_rank[gap], by_rank[gap + 1]] };
+                if (until < step || changes[lane] < to_record) && walk.allows(swap) {
                     (least, best) = (changes[lane], Some((changes[lane], index, gap)));
                     promising &= padded.less_bits(V::splat(least));
                 }
@@ -258,7 +260,8 @@ impl Tabu {
                 2 => self.judge_swaps::<I::F32, 2>(),
                 _ => self.judge_swaps::<I::F32, 3>(),
             }
-            let Some((change, column, gap)) = self.best_swap::<I::F32>(step, to_record) else {
+            let Some((change, column, gap)) = self.best_swap::<I::F32>(walk, step, to_record)
+            else {
                 continue;
             };
             let barred_until =
@@ -318,7 +321,7 @@ mod tests {
             };
             let mut tabu = with_kernel!(kind, kernel => Tabu::new(&kernel, &start)).unwrap();
             let (offset, mut record) = (tabu.refresh() - energy(&start), energy(&start));
-            let mut walk = Walk::new(&Problem::new(start.clone()), start, record);
+            let mut walk = Walk::new(&Problem::new(start.clone()), start, record).unwrap();
             dispatch!(isa => tabu.run(isa, &mut walk, 1, &mut record, &mut rng)).unwrap();
             let exact = energy(&walk.points);
             assert!((walk.value / exact - 1.0).abs() < 1e-4, "{kind}: {} {exact}", walk.value);

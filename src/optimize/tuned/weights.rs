@@ -9,6 +9,7 @@ use std::ops::Range;
 use crate::criteria::definition::Separable;
 use crate::geometry::Kernel;
 use crate::optimize::columns::{Columns, Picked};
+use crate::optimize::rules::groups::Groups;
 use crate::points::Points;
 use crate::simd::{Block, Isa, Real, Vector, dispatch};
 
@@ -53,10 +54,47 @@ pub(super) struct Table<T: Real> {
     /// For every two rows, the kernel over the columns outside the group; empty with one group.
     outside: Vec<Block<T>>,
     picked: Vec<Picked<T, HALF>>,
+    emphasis: Option<Emphasis<T>>,
+}
+
+/// How much more the pairs within a slice or a stage count.
+struct Emphasis<T: Real> {
+    class: Vec<usize>,
+    /// For each class, its emphasis with every row.
+    lines: Vec<Vec<Block<T>>>,
+    /// For each class, the same for a row's own two terms.
+    of_row_terms: Vec<[T; 2]>,
+}
+
+impl<T: Real> Emphasis<T> {
+    fn new(energy: &mut impl Separable, groups: &Groups, columns: &Columns<T>) -> Self {
+        let (n, d) = (columns.n as f64, columns.d);
+        let mut of = |shared: &[Range<usize>]| {
+            let described = shared.iter().map(|rows| [n / rows.len() as f64, groups.share]);
+            energy.emphasis(&Vec::from_iter(described), d)
+        };
+        let (mut lines, mut of_row_terms) = (Vec::new(), Vec::new());
+        for class in 0..groups.classes() {
+            let with: Vec<_> =
+                (0..groups.classes()).map(|other| of(groups.shared(class, other))).collect();
+            let mut line = vec![Block::default(); columns.vectors()];
+            for (row, &other) in groups.class.iter().enumerate() {
+                *line[row / T::WIDTH].lane_mut(row) = T::from_f64(with[other]);
+            }
+            lines.push(line);
+            // The second term grows with the size of its design.
+            let sized = |rows: &Range<usize>| {
+                (of(std::slice::from_ref(rows)) - 1.0) * rows.len() as f64 / n
+            };
+            let second = 1.0 + groups.shared(class, class).iter().map(sized).sum::<f64>();
+            of_row_terms.push([with[class], second].map(T::from_f64));
+        }
+        Self { class: groups.class.clone(), lines, of_row_terms }
+    }
 }
 
 impl<T: Real> Table<T> {
-    pub fn new<E: Separable>(energy: &E, points: &Points) -> Self {
+    pub fn new<E: Separable>(energy: &mut E, points: &Points, groups: Option<&Groups>) -> Self {
         let (n, d) = (points.n(), points.d());
         let columns = Columns::new(energy, points, if E::HAS_ROW_TERMS { SPARE_LANES } else { 0 });
         let grouped = n <= MOST_GROUPED_ROWS && d >= GROUPED_COLUMNS;
@@ -66,6 +104,7 @@ impl<T: Real> Table<T> {
             group_size: d.div_ceil(d.isqrt()),
             outside: vec![Block::default(); if grouped { n * columns.vectors() } else { 0 }],
             picked: Vec::new(),
+            emphasis: groups.map(|groups| Emphasis::new(energy, groups, &columns)),
             columns,
         }
     }
@@ -111,7 +150,10 @@ impl<T: Real> Table<T> {
             let pairs = strip.fold::<E::Kernel, _, HALF>(&self.picked, pairs);
             let alone = strip.fold::<E::Kernel, _, HALF>(&own, empty);
             for k in 0..HALF {
-                lines[half].weights[k].set(energy.weight(pairs[k]));
+                lines[half].weights[k].set(match &self.emphasis {
+                    None => energy.weight(pairs[k]),
+                    Some(of) => energy.emphasised(pairs[k], of.lines[of.class[rows[k]]][at].get()),
+                });
                 lines[half].factors[k].set(energy.factor(alone[k]) * strip.present.get());
             }
         }
@@ -124,8 +166,10 @@ impl<T: Real> Table<T> {
             put(row, T::default(), T::default());
             if E::HAS_ROW_TERMS {
                 let terms = columns.row_terms(row, column);
-                put(columns.n, terms.others[0], terms.own[0]);
-                put(columns.n + 1, terms.others[1], terms.own[1]);
+                let of_class = self.emphasis.as_ref().map(|of| of.of_row_terms[of.class[row]]);
+                let emphasis = of_class.unwrap_or([T::from_f64(1.0); 2]);
+                put(columns.n, terms.others[0] * emphasis[0], terms.own[0]);
+                put(columns.n + 1, terms.others[1] * emphasis[1], terms.own[1]);
             }
         }
     }

@@ -9,6 +9,7 @@ use super::weights::{HALF, Lines, Table, Weigher};
 use crate::criteria::definition::Separable;
 use crate::error::Result;
 use crate::optimize::objective::Swap;
+use crate::optimize::rules::groups::Groups;
 use crate::optimize::walk::Walk;
 use crate::points::Points;
 use crate::rng::Rng;
@@ -33,8 +34,8 @@ pub(super) struct Window<T: Real> {
 }
 
 impl<T: Real> Window<T> {
-    pub fn new(energy: impl Separable, points: &Points) -> Self {
-        let table = Table::new(&energy, points);
+    pub fn new(mut energy: impl Separable, points: &Points, groups: Option<&Groups>) -> Self {
+        let table = Table::new(&mut energy, points, groups);
         let lines = vec![Default::default(); table.columns.vectors()];
         Self { energy: Box::new(energy), table, lines, ranks: [0; WINDOW], rows: [0; WINDOW] }
     }
@@ -120,18 +121,21 @@ impl<T: Real> Window<T> {
                     let tolerance = temperature * T::from_f64(tolerances[slot].into());
                     excess[slot] = changes[slot] + (bars[slot] - tolerance);
                 }
-                // Staying put is one of the choices, with a tolerance of its own.
-                let (mut lowest, mut chosen) = (excess[entering % WINDOW], entering);
-                for (slot, &excess) in excess.iter().enumerate() {
-                    chosen = select_unpredictable(excess < lowest, slot, chosen);
-                    lowest = excess.min(lowest);
-                }
+                let (chosen, swap) = loop {
+                    // Staying put is one of the choices, with a tolerance of its own.
+                    let (mut lowest, mut chosen) = (excess[entering % WINDOW], entering);
+                    for (slot, &excess) in excess.iter().enumerate() {
+                        chosen = select_unpredictable(excess < lowest, slot, chosen);
+                        lowest = excess.min(lowest);
+                    }
+                    let rows = [self.rows[entering % WINDOW], self.rows[chosen % WINDOW]];
+                    if chosen == entering || walk.allows(Swap { column, rows }) {
+                        break (chosen, Swap { column, rows });
+                    }
+                    excess[chosen % WINDOW] = barred;
+                };
                 let sampled = draw / TOLERANCE_OFFSETS % WINDOW;
                 tally.sample((changes[sampled] + bars[sampled]).to_f64());
-                let swap = Swap {
-                    column,
-                    rows: [self.rows[entering % WINDOW], self.rows[chosen % WINDOW]],
-                };
                 if chosen != entering && walk.differs(swap) {
                     walk.make(swap, changes[chosen % WINDOW].to_f64())?;
                     by_rank.swap(self.ranks[entering % WINDOW], self.ranks[chosen % WINDOW]);
@@ -194,8 +198,8 @@ mod tests {
     fn check<T: Real, E: Separable>(energy: impl Fn() -> E, start: &Points, tolerance: f64) {
         let (problem, mut rng) = (Problem::new(start.clone()), Rng::new(1));
         let (mut window, mut sweep) =
-            (Window::<T>::new(energy(), start), Sweep::new(&problem, start));
-        let (mut walk, mut taken) = (Walk::new(&problem, start.clone(), 0.0), 0);
+            (Window::<T>::new(energy(), start, None), Sweep::new(&problem, start));
+        let (mut walk, mut taken) = (Walk::new(&problem, start.clone(), 0.0).unwrap(), 0);
         for _ in 0..2 * start.d() {
             let before = recomputed(&energy(), &walk.points);
             walk.value = 0.0;

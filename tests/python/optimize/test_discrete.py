@@ -54,3 +54,25 @@ def test_a_start_as_levels_or_as_points():
 def test_bad_levels(levels, error):
     with pytest.raises(error, match="levels"):
         sf.discrete(6, levels)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.integers(1, 5), min_size=2, max_size=4),
+    st.floats(0.2, 2.2),
+    st.sampled_from(["wraparound", "centered", "maximin", "maxpro"]),
+    st.sampled_from([{"effort": 0.01}, {"method": sf.Exchange(iterations=50)}]),
+)
+def test_no_row_repeats_while_another_is_left(levels, fill, criterion, search):
+    cells = int(np.prod(levels))
+    n = max(1, min(round(fill * cells), 200))
+    design = sf.discrete(n, levels, criterion, seed=n, **search)
+    counts = np.unique(design.levels, axis=0, return_counts=True)[1]
+    assert len(counts) == min(n, cells)
+    assert np.ptp(counts) <= 1
+    for column, count in zip(design.levels.T, levels, strict=True):
+        assert np.ptp(np.bincount(column, minlength=count)) <= 1
+
+
+def test_a_full_grid_by_default():
+    assert len(np.unique(sf.discrete(81, [3] * 4, seed=1).levels, axis=0)) == 81

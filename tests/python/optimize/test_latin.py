@@ -207,6 +207,8 @@ def test_designs_are_immutable_and_picklable():
         ({"time_limit": np.inf}, ValueError, "time_limit"),
         ({"time_limit": -1}, ValueError, "time_limit"),
         ({"restarts": 0}, ValueError, "restarts"),
+        ({"restarts": 10**9}, ValueError, "restarts .*1,?000,?000"),
+        ({"n": 10**6, "d": 10**5}, ValueError, "about 25.6 TB of memory"),
         ({"seed": -1}, ValueError, "seed"),
         ({"seed": 1.5}, TypeError, "seed"),
         ({"jitter": "no"}, TypeError, "jitter"),

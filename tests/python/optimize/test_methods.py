@@ -48,6 +48,20 @@ def test_patience_counts_from_the_last_record():
     assert history.iteration[-1] == last_record + 150
 
 
+def test_patience_does_not_stop_a_run_that_is_still_hot():
+    history = trace(sf.Annealing(patience=100), n=30)
+    assert history.temperature[-1] < history.temperature[0] / 100
+    assert history.iteration[-1] < 100_000
+
+
+def test_settings_that_a_profile_does_not_use_are_reported():
+    with pytest.warns(UserWarning, match="decay has no effect"):
+        sf.Annealing(decay=0.9, profile="LINEAR")
+    with pytest.warns(UserWarning, match="plateau has no effect"):
+        sf.Annealing(plateau=7)
+    assert sf.Annealing(decay=0.9, plateau=7, profile="GEOM_MORRIS").plateau == 7
+
+
 def test_the_automatic_temperature_takes_a_step_of_one_level():
     design = sf.optimal_lhs(12, 3, "centered", method=sf.Annealing(iterations=1), seed=1)
     steps = []

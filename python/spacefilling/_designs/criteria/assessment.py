@@ -19,11 +19,15 @@ class Assessment(FrozenMapping[float]):
     """A read-only mapping from the name of each criterion to its value, which prints as a table."""
 
     def __repr__(self) -> str:
-        return "\n".join(
+        table = "\n".join(
             f"{name:<20} {value:<18.12g} "
             f"{'higher' if _native.higher_is_better(name) else 'lower'} is better"
             for name, value in self.items()
         )
+        note = (
+            "\nIn some pair of columns the runs lie on a few lines, as in a lattice (stripes > 1)"
+        )
+        return table + (note if self.get("stripes", 0) > 1 else "")
 
 
 def assess(
@@ -42,7 +46,9 @@ def assess(
     -------
     Assessment
         The seven discrepancies by kind; ``mindist``, ``coverage``, ``mesh_ratio``, ``phi_p``,
-        ``reciprocal_distance`` and ``maxpro`` at their defaults; ``mst_mean`` and ``mst_sd``.
+        ``reciprocal_distance`` and ``maxpro`` at their defaults; ``mst_mean`` and ``mst_sd``;
+        ``max_correlation``, the largest of two columns; and ``stripes``, which is above 1 if some
+        pair of columns lies on a few lines.
 
     Examples
     --------

@@ -22,6 +22,7 @@ from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import Criterion
 from spacefilling._designs.optimize.methods import Method, SearchSettings
+from spacefilling._designs.optimize.rules import Rules
 from spacefilling._designs.optimize.run import Job
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ class OptimizedDesign(Design):
     ----------
     swaps_tried : int
         How many swaps were tried, over all restarts.
+    lattice : bool
+        Whether the design grew from a lattice, so that its runs may lie on a few lines or planes.
     """
 
     value: float
@@ -45,6 +48,11 @@ class OptimizedDesign(Design):
     initial: FloatArray
     history: History
     swaps_tried: int
+    lattice: bool = False
+
+    def _summary(self) -> str:
+        note = "; grown from a lattice, whose runs may line up (lattices=False avoids that)"
+        return super()._summary() + (note if self.lattice else "")
 
 
 def optimal_lhs(
@@ -59,6 +67,10 @@ def optimal_lhs(
     start: ArrayLike | None = None,
     bounds: Bounds | None = None,
     jitter: bool = False,
+    slices: int | None = None,
+    nested: Sequence[int] | None = None,
+    max_correlation: float | None = None,
+    lattices: bool = True,
     seed: Seed = None,
     executor: Executor | None = None,
     progress: bool = True,
@@ -88,6 +100,17 @@ def optimal_lhs(
         The domain of ``start``, as for :func:`mindist`. The result keeps the units of ``start``.
     jitter : bool, default False
         Draw each value anywhere in its stratum, not at the centre, before the search.
+    slices : int, optional
+        Make each of this many equal blocks of consecutive rows a Latin hypercube too. The blocks
+        are optimised with the whole.
+    nested : sequence of int, optional
+        Rising numbers of runs, at each of which the leading rows are a Latin hypercube too. Each
+        stage is optimised with the whole. Numbers that each divide the next always work.
+    max_correlation : float, optional
+        The most that two columns may correlate. If that is not reached, a warning says what was.
+    lattices : bool, default True
+        With two factors, and for ``"maximin"``, also start from lattices. They give the best
+        values, but may put the runs on a few lines; the result's ``lattice`` says if one won.
     seed : int or numpy.random.Generator, optional
         Fixes the design, on any number of threads and any processor.
     executor : concurrent.futures.Executor, optional
@@ -122,9 +145,11 @@ def optimal_lhs(
         search=SearchSettings.parse(method, effort, time_limit, restarts),
         start=unit,
         jitter=as_flag(jitter, "jitter"),
+        lattices=as_flag(lattices, "lattices"),
+        rules=Rules.parse(slices, nested, max_correlation),
     )
     found = job.run(as_seed(seed), executor, as_flag(progress, "progress"))
-    found["settings"]["jitter"] = job.jitter
+    found["settings"] |= {"jitter": job.jitter} | ({} if job.lattices else {"lattices": False})
     if given is not None and unit is not given:
         found.update(points=_in_order_of(found["points"], given), initial=given.copy())
     names = names_for_new_points(start, found["points"].shape[1])

@@ -62,6 +62,7 @@ def discrete(
     ----------
     n : int
         Any number of runs. In each column, the counts of the levels differ by at most one.
+        Without a ``start`` or a criterion of your own, no row repeats while another is left.
     levels : sequence of int
         The number of levels of each factor.
     criterion : str, PhiP, callable or IncrementalCriterion, default "wraparound"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import ClassVar, TypeAlias
 
-from spacefilling._common.checks import as_count, as_name, as_number
+from spacefilling._common.checks import as_count, as_name, as_number, warn
 from spacefilling._common.stored import public
 from spacefilling._core import optimize as _native
 
@@ -46,7 +46,8 @@ class Annealing(_Method):
     plateau : int, default 100
         See ``profile``.
     patience : int, optional
-        Stop after this many iterations in a row without a new best.
+        Stop after this many iterations in a row without a new best. One that goes uphill starts
+        the count again, so that a run does not stop while it is still hot.
 
     References
     ----------
@@ -67,6 +68,14 @@ class Annealing(_Method):
     profile: str = "geometric"
     plateau: int = _native.ANNEALING_PLATEAU
     patience: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        profile = self.profile.lower()
+        if self.decay is not None and profile == "linear":
+            warn("decay has no effect on the linear profile, which cools in equal steps")
+        if self.plateau != _native.ANNEALING_PLATEAU and not profile.endswith("morris"):
+            warn(f"plateau has no effect unless the profile is 'morris', got {self.profile!r}")
 
 
 @public
@@ -164,7 +173,7 @@ class SearchSettings:
             methods=methods,
             effort=as_number(effort, "effort"),
             time_limit=None if time_limit is None else as_number(time_limit, "time_limit"),
-            restarts=as_count(restarts, "restarts"),
+            restarts=as_count(restarts, "restarts", most=_native.MOST_RESTARTS),
         )
 
     def recorded(self, criterion: str) -> dict[str, object]:

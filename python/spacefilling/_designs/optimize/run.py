@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
 from spacefilling._common.executor import map_in_order
 from spacefilling._core import optimize as _native
 from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import Criterion, as_goal
+from spacefilling._designs.optimize.rules import Rules
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -20,7 +21,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """Everything but the seed, in a form that can be sent to another process."""
+    """Everything but the seed, in a form that can be sent to another process.
+
+    The core reads these fields.
+    """
 
     n: int
     factors: int | list[int]
@@ -28,36 +32,32 @@ class Job:
     search: SearchSettings
     start: FloatArray | None
     jitter: bool = False
+    lattices: bool = True
+    rules: Rules = field(default_factory=Rules)
 
     def run(self, seed: int, executor: Executor | None, progress: bool) -> dict[str, Any]:
         """Return the fields of an `OptimizedDesign`, all but the generator."""
         _, name = as_goal(self.criterion)
         if executor is None:
-            points, value, initial, trace, swaps, _ = self._search(seed, progress)
+            best = self._search(seed, progress)
         else:
             once = replace(self, search=replace(self.search, restarts=1))
             seeds = (_native.restart_seed(seed, index) for index in range(self.search.restarts))
             search = partial(once._search, progress=False)
             results = map_in_order(executor, search, seeds, self.search.restarts, progress)
-            points, value, initial, trace, swaps, rank = next(results)
-            for other in results:
-                swaps += other[4]
-                if other[5] < rank:
-                    points, value, initial, trace, _, rank = other
-        return {
-            "points": points,
-            "value": value,
-            "initial": initial,
-            "history": History(measure=self.search.traced(name), **trace),
-            "swaps_tried": swaps,
+            best = reduce(_better, results)
+        del best["rank"]
+        self.rules.warn_if_missed(best["points"])
+        return best | {
+            "history": History(measure=self.search.traced(name), **best["history"]),
             "seed": seed,
-            "settings": self.search.recorded(name),
+            "settings": self.search.recorded(name) | self.rules.recorded(),
         }
 
-    def _search(
-        self, seed: int, progress: bool
-    ) -> tuple[FloatArray, float, FloatArray, dict[str, Any], int, list[float]]:
-        goal, _ = as_goal(self.criterion)
-        return _native.optimize(
-            self.n, self.factors, goal, self.search, self.start, self.jitter, seed, progress
-        )
+    def _search(self, seed: int, progress: bool) -> dict[str, Any]:
+        return _native.optimize(self, as_goal(self.criterion)[0], seed, progress)
+
+
+def _better(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+    swaps = first["swaps_tried"] + second["swaps_tried"]
+    return (second if second["rank"] < first["rank"] else first) | {"swaps_tried": swaps}

@@ -28,60 +28,72 @@ class Matcher:
 
     def __init__(self, space: Space, told: Columns, runs: Columns) -> None:
         self.names = list(told)
-        factors = [space.factors[name] for name in told]
-        self._told = _matrix(factors, list(told.values()))
-        self._runs = _matrix(factors, [runs[name] for name in told])
-        pairs = list(zip(factors, self._told.T, strict=True))
-        self._errors = np.column_stack([_rounding_error(f, values) for f, values in pairs])
-        shares = np.column_stack(
-            [_share(*pair, error) for pair, error in zip(pairs, self._errors.T, strict=True)]
-        )
-        self._is_sure = shares.prod(axis=1) * len(self._runs) <= _CHANCE
-        continuous = [not factor._count for factor in factors]
-        self._is_near = (shares[:, continuous] <= 2 * _NEAR).all(axis=1)
-        ends = [np.zeros(2) if f._count else f._from_unit(_QUANTILES[[0, -1]]) for f in factors]
-        self._ends = np.column_stack(ends)
-        size = np.abs(np.nan_to_num(self._runs))
-        scaled = size / 10 ** (np.floor(np.log10(np.where(size, size, 1))) - 3)
-        self._is_long = np.abs(scaled - scaled.round()) > 1e-3
-        # Runs sorted along one skew direction, so that a row is compared with few of them.
-        spread = np.ptp(np.nan_to_num(np.vstack([self._runs, self._told])), axis=0)
-        weights = np.sqrt(np.arange(2, len(factors) + 2) + 0.1) / np.where(spread, spread, 1)
-        keys = np.nan_to_num(self._runs) @ weights
-        self._order = np.argsort(keys, kind="stable")
-        centres = np.nan_to_num(self._told) @ weights
-        reach = self._errors @ weights + 1e-12 * (np.abs(np.nan_to_num(self._told)) @ weights)
-        self._first = np.searchsorted(keys[self._order], centres - reach, "left")
-        self._last = np.searchsorted(keys[self._order], centres + reach, "right")
-        self._weights = weights
+        self._factors = [space.factors[name] for name in told]
+        self._told = _matrix(self._factors, list(told.values()))
+        self._runs = _matrix(self._factors, [runs[name] for name in told])
+        self._errors = np.column_stack(list(map(_rounding_error, self._factors, self._told.T)))
 
     def differences(self, rows: IndexArray, runs: IndexArray) -> NDArray[np.bool_]:
         """Return which values of each row cannot be those of its run. Empty cells say nothing."""
-        told = self._told[rows]
         # A whole last digit, since some programs cut where others round.
-        return ~(np.abs(told - self._runs[runs]) <= 2 * self._errors[rows]) & ~np.isnan(told)
+        return np.abs(self._told[rows] - self._runs[runs]) > 2 * self._errors[rows]
 
-    def candidates(self, row: int) -> list[tuple[int, bool]]:
-        """Return the runs that a row may be, nearest first, and whether its values prove it."""
-        runs = self._order[self._first[row] : self._last[row]]
-        told, values = self._told[row], self._runs[runs]
-        gaps = np.abs(values - told)
-        fits = ((gaps <= self._errors[row]) | (np.isnan(values) & np.isnan(told))).all(axis=1)
-        runs, values, gaps = runs[fits], values[fits], gaps[fits]
+    def candidates(self, rows: IndexArray) -> list[tuple[int, int, bool]]:
+        """Return each row with each run that it may be, nearest first, and whether that is sure."""
+        shares = np.column_stack(list(map(_share, self._factors, self._told.T, self._errors.T)))
+        is_continuous = np.array([not factor._count for factor in self._factors])
+        rows, runs = self._pairs(rows)
+        told, values, shares = self._told[rows], self._runs[runs], shares[rows]
+        gaps = np.fmax(np.abs(values - told), 0)
         is_equal = ~(gaps > _LEAST_ERROR * np.abs(told))
-        is_exact = np.asarray(is_equal.all(axis=1))
-        # Rounding changes most values, or those with many digits. A step from a run changes few.
-        inner = (values > self._ends[0]) & (values < self._ends[1])
-        long = inner & self._is_long[runs]
-        is_rounded = 2 * (inner & is_equal).sum(axis=1) < inner.sum(axis=1)
-        is_rounded |= long.any(axis=1) & ~(long & is_equal).any(axis=1)
-        is_proved = is_exact | (is_rounded & self._is_sure[row])
-        distances = np.fmax(gaps, 0) @ self._weights
-        return [
-            (int(runs[k]), bool(is_proved[k]))
-            for k in np.argsort(distances, kind="stable")
-            if is_exact[k] or self._is_sure[row] or self._is_near[row]
+        is_exact, is_rare = is_equal.all(axis=1), shares.prod(axis=1) * len(self._runs) <= _CHANCE
+        is_near = (shares[:, is_continuous] <= 2 * _NEAR).all(axis=1)
+        is_sure = is_exact | (is_rare & self._looks_rounded(values, is_equal))
+        distances = (gaps / np.where(gaps, self._errors[rows], 1)).sum(axis=1)
+        order = np.argsort(distances, kind="stable")
+        order = order[(is_exact | is_rare | is_near)[order]]
+        found = rows[order].tolist(), runs[order].tolist(), is_sure[order].tolist()
+        return list(zip(*found, strict=True))
+
+    def _pairs(self, rows: IndexArray) -> tuple[IndexArray, IndexArray]:
+        """Return the rows and runs that differ by no more than rounding."""
+        # Runs are sorted along one skew direction, so that a row is compared with few of them.
+        told, values = np.nan_to_num(self._told[rows]), np.nan_to_num(self._runs)
+        spread = np.ptp(np.vstack([values, told]), axis=0) + 100 * self._errors.max(axis=0)
+        weights = np.sqrt(np.arange(len(spread)) + 2.1) / np.where(spread, spread, 1)
+        order = np.argsort(keys := values @ weights, kind="stable")
+        reach = (self._errors[rows] + 1e-12 * np.abs(told)) @ weights
+        first = np.searchsorted(keys[order], told @ weights - reach, "left")
+        last = np.searchsorted(keys[order], told @ weights + reach, "right")
+        pairs = []
+        for part in np.array_split(np.arange(len(rows)), 1 + (last - first).sum() // 2**20):
+            counts = (last - first)[part]
+            steps = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+            left, right = (
+                np.repeat(rows[part], counts),
+                order[np.repeat(first[part], counts) + steps],
+            )
+            for column, errors, known in zip(
+                self._told.T, self._errors.T, self._runs.T, strict=True
+            ):
+                a, b = column[left], known[right]
+                fits = (np.abs(a - b) <= errors[left]) | (np.isnan(a) & np.isnan(b))
+                left, right = left[fits], right[fits]
+            pairs.append([left, right])
+        left, right = np.hstack(pairs)
+        return left, right
+
+    def _looks_rounded(self, values: FloatArray, is_equal: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Tell rounding, which changes most values or all long ones, from a step in a factor."""
+        ends = [
+            np.zeros(2) if f._count else f._from_unit(_QUANTILES[[0, -1]]) for f in self._factors
         ]
+        low, high = np.transpose(ends)
+        inner, size = (values > low) & (values < high), np.abs(np.nan_to_num(values))
+        four_digits = size / 10 ** (np.floor(np.log10(np.where(size, size, 1))) - 3)
+        long = inner & (np.abs(four_digits - four_digits.round()) > 1e-3)
+        most = 2 * (inner & is_equal).sum(axis=1) < inner.sum(axis=1)
+        return np.asarray(most | (long.any(axis=1) & ~(long & is_equal).any(axis=1)))
 
     def key(self, row: int) -> bytes:
         """Return what two rows share if their factors are equal."""

@@ -96,35 +96,30 @@ def _match_by_value(
     places: list[int], matcher: Matcher, records: Records, results: Results
 ) -> None:
     """Give each run at most one row. Further rows at the same place are replicates."""
-    taken, seen, options = set(places), set(), {}
+    seen: set[object] = set()
     for row in (row for row, place in enumerate(places) if place == _NEW):
         outcome = [str(values[row]) for values in results.responses.values()]
         if (key := (matcher.key(row), results.numbers[row], *outcome)) in seen:
             places[row] = _REPEATED
-        else:
-            seen.add(key)
-            options[row] = matcher.candidates(row)
+        seen.add(key)
+    if not seen or not len(records):
+        return
+    candidates = matcher.candidates(np.flatnonzero(np.array(places) == _NEW))
 
-    def was_told(row: int, place: int) -> bool:
-        return records.status[place] != PENDING and all(
-            _is_same(records.responses[name][place], values[row])
-            for name, values in results.responses.items()
-            if name in records.responses
-        )
+    def sign(row: int, place: int, is_sure: bool) -> int:
+        """Rank what speaks for a pair, so that a new result never takes a retold one's run."""
+        if records.status[place] == PENDING:
+            return 2
+        known = records.responses.keys() & results.responses.keys()
+        pairs = ((records.responses[name][place], results.responses[name][row]) for name in known)
+        return 3 if all(_is_same(*pair) for pair in pairs) else int(is_sure)
 
-    # The best sign first, so that a new result cannot take the run of one that is told again.
-    for sign in ("told", "pending", "values"):
-        for row, candidates in options.items():
-            for place, is_proved in candidates:
-                if places[row] != _NEW or place in taken:
-                    continue
-                if (
-                    was_told(row, place)
-                    if sign == "told"
-                    else (is_proved if sign == "values" else records.status[place] == PENDING)
-                ):
-                    places[row] = place
-                    taken.add(place)
+    taken = set(places)
+    ranked = [(sign(*candidate), *candidate[:2]) for candidate in candidates]
+    for rank, row, place in sorted(ranked, key=lambda each: -each[0]):
+        if rank and places[row] == _NEW and place not in taken:
+            places[row] = place
+            taken.add(place)
 
 
 def _is_same(old: float, new: float) -> bool:

@@ -52,16 +52,17 @@ class Runner:
         self._under_way: dict[Future[Outcome], int] = {}
         self._started: list[int] = []
         self._outcomes: dict[int, Outcome] = {}
+        #: Runs that Dask gave up on once. It blames every task that a dying worker held.
+        self._suspects: set[int] = set()
 
     def run(self, n: int, batch: int | None, *, retry: bool, progress: bool) -> None:
         """Go on until `n` runs in all have ended."""
         records = self._store.update(lambda records: _with_retries(records, retry))
-        bar = ProgressBar("Running")
+        bar = ProgressBar(f"Making {counted(n, 'run')}", progress)
         self._simulator.start()
         try:
             while self._supply(records, n, batch):
-                if progress:
-                    bar.update((len(records) - records.count(PENDING)) / n)
+                bar.update((len(records) - records.count(PENDING)) / n)
                 wait(self._under_way, _POLL_SECONDS, FIRST_COMPLETED)
                 records = self._collect()
                 self._check_first_runs(records, _FIRST_RUNS)
@@ -98,6 +99,9 @@ class Runner:
         most = workers * (2 if self._workers.has_queue else 1)
         while self._waiting and len(self._under_way) < most:
             run = self._waiting.popleft()
+            if run in self._suspects and not self._suspects.isdisjoint(self._under_way.values()):
+                # One at a time, to tell the run that kills workers from those beside it.
+                continue
             inputs = _plain(self._space, self._inputs[run])
             self._started.append(run)
             self._under_way[self._workers.executor.submit(self._simulator, run, inputs)] = run
@@ -113,12 +117,18 @@ class Runner:
     def _collect(self) -> Records:
         """Store the outcomes that have come, and then raise any error of the workers."""
         arrived, errors = {}, []
-        for future, run in self._under_way.items():
-            if future.done():
-                try:
-                    arrived[run] = _outcome(future)
-                except BaseException as error:
+        for future, run in list(self._under_way.items()):
+            if not future.done():
+                continue
+            try:
+                arrived[run] = future.result()
+            except BaseException as error:
+                if type(error).__name__ != "KilledWorker":
                     errors.append(error)
+                elif run in self._suspects:
+                    arrived[run] = failure("every worker that tried it died")
+                else:
+                    self._suspects.add(self._under_way.pop(future))
         if arrived:
             results = self._as_results(arrived)
             self._store.update(lambda old: merged(self._space, old, results, replace=True))
@@ -183,16 +193,6 @@ def _with_retries(records: Records, retry: bool) -> Records:
         is_ours = [not is_told_failure(records.reasons[row]) for row in rows]
         rows = rows[np.array(is_ours, dtype=np.bool_) & (records.count(DONE) == 0)]
     return records.reopened(rows)
-
-
-def _outcome(future: Future[Outcome]) -> Outcome:
-    try:
-        return future.result()
-    except Exception as error:
-        # Dask gives up on a task that has brought down several workers.
-        if type(error).__name__ == "KilledWorker":
-            return failure("every worker that tried it died")
-        raise
 
 
 def _plain(space: Space, inputs: Columns) -> dict[str, Any]:

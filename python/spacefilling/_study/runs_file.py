@@ -23,9 +23,9 @@ from spacefilling._study.records import (
     filled,
     texts,
 )
-from spacefilling._study.results import read_results
+from spacefilling._study.results import FAILURE_WORDS, read_results
 from spacefilling._tables import Table, open_table, write_table
-from spacefilling._tables.numerals import is_number
+from spacefilling._tables.numerals import MISSING, is_number
 from spacefilling._tables.read import Options
 
 
@@ -78,5 +78,5 @@ def _is_response(table: Table, name: str) -> bool:
     """Tell responses from a user's notes: they stand before the status, or hold only numbers."""
     cells = set(table._content.columns[name].texts()) - {""}
     if table.names.index(name) < table.names.index(table._resolve(STATUS)):
-        return not cells or table._content.columns[name].has_numbers or cells == {FAILED}
+        return table._content.columns[name].has_numbers or cells <= {*FAILURE_WORDS, *MISSING}
     return bool(cells) and all(map(is_number, cells))

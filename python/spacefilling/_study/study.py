@@ -263,7 +263,7 @@ class Study:
             self._require_constraints()
         with (
             self._store.lock("run", wait=False),
-            workers_for(executor, jobs, needs_thread=not callable(simulator)) as workers,
+            workers_for(executor, jobs, is_program=not callable(simulator)) as workers,
         ):
             runner = Runner(self._space, self._store, self._ask_quietly, made, workers)
             runner.run(n, batch, retry=retry, progress=progress)

@@ -31,12 +31,16 @@ class _InThisThread(Executor):
 
 
 @contextmanager
-def workers_for(executor: Any, jobs: int | None, *, needs_thread: bool) -> Iterator[Workers]:
+def workers_for(executor: Any, jobs: int | None, *, is_program: bool) -> Iterator[Workers]:
     """Yield the workers that the arguments of `Study.run` stand for."""
     if executor is None:
         count = jobs or 1
-        with ThreadPoolExecutor(count) if count > 1 or needs_thread else _InThisThread() as own:
+        own = ThreadPoolExecutor(count) if count > 1 or is_program else _InThisThread()
+        try:
             yield Workers(own, lambda: count, has_queue=count > 1)
+        finally:
+            # Programs have been told to end. A function cannot be, and might take hours.
+            own.shutdown(wait=is_program)
         return
     if hasattr(executor, "get_executor"):
         # Dask would otherwise take two equal calls for one.

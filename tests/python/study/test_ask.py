@@ -104,3 +104,21 @@ def test_a_constant_response_leaves_the_choice_to_the_criterion():
     study = told(SQUARE, 6, lambda x: {"y": np.ones(6)})
     assert len(study.ask(2)) == 2
     assert_array_equal(study.predict({"a": 0.5, "b": 0.5})["y"], [1])
+
+
+def test_a_factor_that_exists_only_at_times_goes_through_a_whole_study(tmp_path):
+    factors = {"solver": ["cg", "gmres"], "restart": sf.Integer(5, 50), "x": (0, 1)}
+    conditions = {"restart": "solver == 'gmres'", "side": "x > 0.5"}
+    space = sf.Space(factors | {"side": ["left", "right"]}, only_if=conditions)
+
+    def simulator(x):
+        assert type(x["restart"]) is (int if x["solver"] == "gmres" else type(None))
+        assert (x["side"] is None) == (x["x"] <= 0.5)
+        return x["x"] + (x["restart"] or 0) / 50
+
+    sf.Study(space, tmp_path, seed=1).run(simulator, 18, batch=12)
+    study = sf.Study.open(tmp_path)
+    rows = study.runs.to_pandas().drop(columns=["run", "status"])
+    study.tell(rows.round({"x": 3}))
+    assert study.runs["status"].tolist() == ["done"] * 18
+    assert_allclose(study.predict(rows)["y"], rows["y"], atol=0.01)

@@ -198,16 +198,15 @@ from spacefilling.cli import run
 
 def simulator(x):
     if x["a"] == {always} or (x["a"] == {once} and not os.path.exists({str(tmp_path / "died")!r})):
-        open({str(tmp_path / "died")!r}, "w" if x["a"] == {once} else "r").close()
+        open({str(tmp_path / "died")!r}, "w").close()
         os._exit(1)
     return x["a"]
 
-dask.config.set({{"distributed.scheduler.allowed-failures": 1}})
+dask.config.set({{"distributed.scheduler.allowed-failures": 0}})
 options = dict(n_workers=2, threads_per_worker=1, dashboard_address=None, silence_logs=50)
 with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster) as client:
     study = sf.Study.open({str(study.path)!r})
-    # One at a time, since Dask blames every task that a dead worker held.
-    study.run(simulator, 6, executor=client, jobs=1).run(simulator, 8, executor=client)
+    study.run(simulator, 4, executor=client).run(simulator, 8, executor=client)
     line = ["run", {str(other.path)!r}, "-n", "3", "--scheduler", cluster.scheduler_address]
     assert run(["study", *line, "--", "echo", "y = {{a}} of {{b}}"]) == 0
 """

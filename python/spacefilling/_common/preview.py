@@ -32,7 +32,7 @@ def preview(names: Sequence[str], column: Callable[[int], NDArray[Any]], n: int)
             continue
         values = column(index)
         style = _style(values)
-        cells = (_GAP if row is None else _cell(format(values[row], style)) for row in rows)
+        cells = (_GAP if row is None else _value(values[row], style) for row in rows)
         shown.append([_cell(names[index]), *cells])
     return [list(row) for row in zip(*shown, strict=True)]
 
@@ -72,7 +72,16 @@ def _style(values: NDArray[Any]) -> str:
     if values.dtype.kind != "f":
         return ""
     largest = np.fmax.reduce(np.abs(values))
+    is_missing = np.isnan(values)
+    if is_missing.any() and (values == values.round())[~is_missing].all():
+        # Whole numbers, which are floats only to hold NaN.
+        return ".15g"
     return ".4f" if 0.1 <= largest < 1e6 else ".5g"
+
+
+def _value(value: Any, style: str) -> str:
+    is_missing = value is None or (isinstance(value, float) and np.isnan(value))
+    return "-" if is_missing else _cell(format(value, style))
 
 
 def _cell(text: str) -> str:

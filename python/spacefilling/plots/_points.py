@@ -213,9 +213,11 @@ def _draw_shaded(
         )
         options.setdefault("cmap", few if count <= 10 else colormaps["turbo"].resampled(count))
         options |= {"vmin": -0.5, "vmax": count - 0.5}
-    elif shade.is_log:
-        options.setdefault("norm", "log")
     known = np.isfinite(shade.positions)
+    if not count and known.any() and "norm" not in options:
+        # One scale for all panels, though each may lack other runs.
+        values, norm = shade.positions[known], "log" if shade.is_log else "linear"
+        options = {"norm": norm, "vmin": values.min(), "vmax": values.max(), **options}
     panel.scatter(points[known, 0], points[known, 1], c=shade.positions[known], **options)
     if not known.all():
         panel.plot(*points[~known].T, "x", color=_canvas.GUIDE, markersize=size)

@@ -126,3 +126,11 @@ def test_taken_runs_keep_their_units(rows):
 def test_bad_rows_are_refused(rows):
     with pytest.raises(ValueError, match="rows must pick at least one run"):
         sf.faure(3, 2).take(rows)
+
+
+def test_a_missing_cell_prints_as_a_dash():
+    space = sf.Space({"on": ["no", "yes"], "k": [7, 8]}, only_if={"k": "on == 'yes'"})
+    runs = sf.design(space, 3, seed=1, effort=0.01)
+    rows = sorted(line.split()[1:] for line in repr(runs).splitlines()[2:])
+    assert rows == [["no", "-"], ["yes", "7"], ["yes", "8"]]
+    assert runs.to_polars()["k"].null_count() == 1

@@ -100,6 +100,12 @@ def test_missing_cells_leave_the_panels_of_a_factor_alike():
     np.testing.assert_array_equal(ac.lines[0].get_ydata(), [5, np.nan, 7])
 
 
+def test_panels_that_lack_different_runs_share_one_colour_scale():
+    columns = {"a": [10, 20, 30], "b": [1, 2, None], "c": [None, 6, 7]}
+    fig = sf.plots.design(columns, c=[1, 2, 4], fig=Figure())
+    assert [ax.collections[0].get_clim() for ax in fig.axes] == [(1, 4)] * 3
+
+
 def test_levels_that_span_decades_have_a_log_axis():
     runs = sf.design({"tolerance": [1e-8, 1e-6, 1e-4], "mesh": [1, 50, 100]}, 9, effort=0.01)
     ax = runs.plot(fig=Figure())

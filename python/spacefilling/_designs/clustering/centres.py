@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -19,8 +18,8 @@ from spacefilling._common.checks import (
     finite_points,
 )
 from spacefilling._common.columns import in_order_of
+from spacefilling._common.result import result
 from spacefilling._common.scaling import Domain
-from spacefilling._common.stored import public
 from spacefilling._core import clustering as _native
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.history import History
@@ -29,8 +28,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class ClusterDesign(Design):
     """A :class:`Design` from :func:`clustering`, whose ``value`` is its cluster error.
 

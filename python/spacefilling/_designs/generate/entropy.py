@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from spacefilling._common.checks import Seed, as_count, as_flag, as_number, as_seed
-from spacefilling._common.stored import public
+from spacefilling._common.result import result
 from spacefilling._core import generate as _native
 from spacefilling._designs.design import Design
 from spacefilling._designs.history import History
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class DmaxDesign(Design):
     """A maximum entropy design. ``value`` is the log-determinant of its correlation matrix.
 

@@ -6,8 +6,11 @@ from ._common.scaling import RescaledWarning as RescaledWarning
 from ._core import __version__ as __version__
 from ._core import vector_level as vector_level
 from ._designs.clustering import ClusterDesign as ClusterDesign
+from ._designs.clustering import MinimaxDesign as MinimaxDesign
 from ._designs.clustering import cluster_error as cluster_error
 from ._designs.clustering import clustering as clustering
+from ._designs.clustering import fill_distance as fill_distance
+from ._designs.clustering import minimax as minimax
 from ._designs.criteria import Assessment as Assessment
 from ._designs.criteria import SpanningTree as SpanningTree
 from ._designs.criteria import assess as assess

@@ -10,9 +10,9 @@ mod criteria;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod exit;
 mod generate;
-mod gradient;
 mod models;
 mod optimize;
+mod refine;
 mod screening;
 mod select;
 mod space;
@@ -27,9 +27,9 @@ const SUBMODULES: &[(&str, Register)] = &[
     ("clustering", clustering::register),
     ("criteria", criteria::register),
     ("generate", generate::register),
-    ("gradient", gradient::register),
     ("models", models::register),
     ("optimize", optimize::register),
+    ("refine", refine::register),
     ("screening", screening::register),
     ("select", select::register),
     ("space", space::register),

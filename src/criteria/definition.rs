@@ -3,6 +3,7 @@
 //! A search sees a criterion as an energy: a sum of one term for each pair of rows, and perhaps
 //! of terms for each row.
 
+use super::gradient::Gradient;
 use crate::error::Result;
 use crate::geometry::Kernel;
 use crate::points::Points;
@@ -56,6 +57,11 @@ pub(crate) trait Definition: Energy + Sized {
     fn value(mut self, points: &Points) -> Result<f64> {
         let total = self.total(points)?;
         Ok(self.criterion(total, points.n(), points.d()))
+    }
+
+    /// The criterion with its gradient. Without one, a refinement takes differences.
+    fn gradient(&self, _points: &Points) -> Result<Option<Gradient>> {
+        Ok(None)
     }
 
     fn higher_is_better(&self) -> bool {

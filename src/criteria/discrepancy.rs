@@ -4,9 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::definition::{Definition, Energy, Separable};
+use super::gradient::{Gradient, sum_lanes};
 use super::kernel::{DiscrepancyKernel, with_kernel};
 use crate::error::{Error, Result};
-use crate::geometry::{Coordinates, PairSink, TILE, Tiles, sum_of};
+use crate::geometry::{Columns, Coordinates, PairSink, TILE, Tiles, each, sum_of};
 use crate::points::Points;
 use crate::simd::{Isa, Vector, dispatch};
 
@@ -134,6 +135,11 @@ impl<K: DiscrepancyKernel> Definition for K {
         root_of(*self, 2.0 * energy / (n as f64 * n as f64), d)
     }
 
+    fn gradient(&self, points: &Points) -> Result<Option<Gradient>> {
+        let value = root_of(*self, gained_square(*self, points)?, points.d());
+        gradient_of(*self, points, value).map(Some)
+    }
+
     fn separable(self) -> Self {
         self
     }
@@ -242,4 +248,77 @@ fn row_excess<I: Isa, K: DiscrepancyKernel>(
 /// Multiplied in the order of the columns, like the terms that it is taken from.
 fn integer_power(base: f64, exponent: usize) -> f64 {
     std::iter::repeat_n(base, exponent).product()
+}
+
+/// [`discrepancy`] and its gradient.
+///
+/// A discrepancy has a kink where two points share a coordinate, and some where a coordinate is
+/// one half. There the slope is the mean of those on either side.
+pub fn gradient(points: &Points, kind: Discrepancy) -> Result<Gradient> {
+    let value = discrepancy(points, kind)?;
+    with_kernel!(kind, kernel => gradient_of(kernel, points, value))
+}
+
+fn gradient_of<K: DiscrepancyKernel>(kernel: K, points: &Points, value: f64) -> Result<Gradient> {
+    let (n, d) = (points.n() as f64, points.d());
+    let feature = |which: usize| {
+        let values = points.as_slice().iter().map(|&x| kernel.features(0, x)[which]);
+        Columns::new(&Points::trusted(values.collect(), d))
+    };
+    let (raw, features) = (Columns::new(points), [feature(0), feature(1)]);
+    let gained_root = value / root_of(kernel, 1.0, d);
+    let factor = K::GAIN / n * (value / gained_root) / gained_root;
+    Gradient::by_rows(points, value, factor, |i, slopes| {
+        let point = points.row(i);
+        dispatch!(isa => pair_sums(isa, kernel, &raw, &features, point, slopes));
+        let singles = row_mean_slopes::<K>(point);
+        slopes.iter_mut().zip(singles).for_each(|(slope, single)| *slope = *slope / n - single);
+    })
+}
+
+/// The factors before and after each column are multiplied apart, since one may be zero.
+#[inline(always)]
+fn pair_sums<I: Isa, K: DiscrepancyKernel>(
+    _: I,
+    kernel: K,
+    raw: &Columns,
+    features: &[Columns; 2],
+    point: &[f64],
+    slopes: &mut [f64],
+) {
+    let (zero, ones) = (I::F64::splat(0.0), [I::F64::splat(1.0); 4]);
+    let (mut sums, mut saved) = (vec![zero; point.len()], vec![[ones; 2]; point.len()]);
+    for tile in 0..raw.tiles() {
+        let mut before = raw.without_padding(tile, ones);
+        for k in 0..point.len() {
+            let own = kernel.features(k, point[k]);
+            let side = K::side(&own);
+            let own = [I::F64::splat(own[side]), I::F64::splat(own[1])];
+            let (first, second) = (features[side].column(tile, k), features[1].column(tile, k));
+            let factor = each!(|ones, first, second| K::fold(ones, own, [first, second]));
+            saved[k] = [before, factor];
+            before = each!(|before, factor| before * factor);
+        }
+        let mut after = ones;
+        for k in (0..point.len()).rev() {
+            let ([before, factor], own) = (saved[k], I::F64::splat(point[k]));
+            let other = raw.column::<I::F64>(tile, k);
+            let terms = each!(|before, after, other| before * after * K::pair_slope(own, other));
+            sums[k] = sums[k] + sum_of(terms);
+            after = each!(|after, factor| after * factor);
+        }
+    }
+    sum_lanes(&sums, slopes);
+}
+
+fn row_mean_slopes<K: DiscrepancyKernel>(point: &[f64]) -> Vec<f64> {
+    let mut slopes: Vec<f64> = point.iter().map(|&x| K::row_slope(x)).collect();
+    let (mut before, mut after) = (1.0, 1.0);
+    for (k, mirrored) in (0..point.len()).zip((0..point.len()).rev()) {
+        slopes[k] *= before;
+        slopes[mirrored] *= after;
+        before *= K::row_mean(point[k]);
+        after *= K::row_mean(point[mirrored]);
+    }
+    slopes
 }

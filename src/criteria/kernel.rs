@@ -38,6 +38,15 @@ pub(crate) trait DiscrepancyKernel: Kernel + Copy + Send + 'static {
 
     /// The integral over one argument.
     fn row_mean(x: f64) -> f64;
+    /// The derivatives of the kernel and of its row mean by `x`, before the gain.
+    fn pair_slope<V: Vector>(x: V, y: V) -> V;
+    fn row_slope(x: f64) -> f64;
+}
+
+#[inline(always)]
+fn sign<V: Vector>(x: V) -> V {
+    let zero = V::constant(0.0);
+    x.if_less(zero, V::constant(-1.0), zero.if_less(x, V::constant(1.0), zero))
 }
 
 macro_rules! discrepancy_kernel {
@@ -45,7 +54,8 @@ macro_rules! discrepancy_kernel {
         $(#[$doc:meta])* $name:ident, reads $reads:ident, gain $gain:expr, mean $mean:expr,
         row_mean |$row_x:pat_param| $row_mean:expr,
         features |$x:ident| $features:expr,
-        fold<$v:ident> |$pair:ident, $own:ident, $other:ident| $fold:expr
+        fold<$v:ident> |$pair:ident, $own:ident, $other:ident| $fold:expr,
+        slope |$sx:ident, $sy:ident, $c:ident| $slope:expr, row_slope |$slope_x:pat_param| $row_slope:expr
     ) => {
         $(#[$doc])*
         #[derive(Clone, Copy)]
@@ -73,6 +83,16 @@ macro_rules! discrepancy_kernel {
             fn row_mean($row_x: f64) -> f64 {
                 $row_mean
             }
+
+            #[inline(always)]
+            fn pair_slope<V: Vector>($sx: V, $sy: V) -> V {
+                let $c = V::constant;
+                $slope
+            }
+
+            fn row_slope($slope_x: f64) -> f64 {
+                $row_slope
+            }
         }
     };
 }
@@ -82,7 +102,9 @@ discrepancy_kernel! {
     Centered, reads Larger, gain 1.0, mean 13.0 / 12.0,
     row_mean |x| 1.0 + (x - 0.5).abs() / 2.0 - (x - 0.5) * (x - 0.5) / 2.0,
     features |x| [Vector::max(0.5 + x, 1.0), Vector::max(1.5 - x, 1.0)],
-    fold<V> |pair, own, other| pair * own[0].min(other[0])
+    fold<V> |pair, own, other| pair * own[0].min(other[0]),
+    slope |x, y, c| (sign(x - c(0.5)) - sign(x - y)) * c(0.5),
+    row_slope |x| sign(x - 0.5) / 2.0 - (x - 0.5)
 }
 
 discrepancy_kernel! {
@@ -93,7 +115,9 @@ discrepancy_kernel! {
     fold<V> |pair, own, other| {
         let offset = (own[0] - other[0]).abs() - V::constant(0.5);
         pair * offset.mul_add(offset, V::constant(1.25))
-    }
+    },
+    slope |x, y, c| (x - y) * c(2.0) - sign(x - y),
+    row_slope |_| 0.0
 }
 
 discrepancy_kernel! {
@@ -104,7 +128,9 @@ discrepancy_kernel! {
     fold<V> |pair, own, other| {
         let offset = (own[0] - other[0]).abs() - V::constant(0.375);
         pair * offset.mul_add(offset, own[1] + other[1])
-    }
+    },
+    slope |x, y, c| (x - y) - sign(x - c(0.5)) * c(0.25) - sign(x - y) * c(0.75),
+    row_slope |x| -sign(x - 0.5) / 4.0 - (x - 0.5) / 2.0
 }
 
 discrepancy_kernel! {
@@ -112,7 +138,9 @@ discrepancy_kernel! {
     Star, reads First, gain 3.0, mean 1.0,
     row_mean |x| 1.5 * (1.0 - x * x),
     features |x| [3.0 * (1.0 - x), 0.0],
-    fold<V> |pair, own, other| pair * own[0].min(other[0])
+    fold<V> |pair, own, other| pair * own[0].min(other[0]),
+    slope |x, y, c| (sign(y - x) - c(1.0)) * c(0.5),
+    row_slope |x| -x
 }
 
 discrepancy_kernel! {
@@ -120,7 +148,9 @@ discrepancy_kernel! {
     Extreme, reads Both, gain 12.0, mean 1.0,
     row_mean |x| 6.0 * x * (1.0 - x),
     features |x| [4.0 * x, 3.0 * (1.0 - x)],
-    fold<V> |pair, own, other| pair * (own[0].min(other[0]) * own[1].min(other[1]))
+    fold<V> |pair, own, other| pair * (own[0].min(other[0]) * own[1].min(other[1])),
+    slope |x, y, c| (sign(y - x) + c(1.0)) * c(0.5) - y,
+    row_slope |x| 0.5 - x
 }
 
 discrepancy_kernel! {
@@ -128,7 +158,9 @@ discrepancy_kernel! {
     Modified, reads First, gain 1.0, mean 4.0 / 3.0,
     row_mean |x| (3.0 - x * x) / 2.0,
     features |x| [2.0 - x, 0.0],
-    fold<V> |pair, own, other| pair * own[0].min(other[0])
+    fold<V> |pair, own, other| pair * own[0].min(other[0]),
+    slope |x, y, c| (sign(y - x) - c(1.0)) * c(0.5),
+    row_slope |x| -x
 }
 
 discrepancy_kernel! {
@@ -136,7 +168,9 @@ discrepancy_kernel! {
     Symmetric, reads First, gain 1.0, mean 4.0 / 3.0,
     row_mean |x| 1.0 + 2.0 * x * (1.0 - x),
     features |x| [2.0 * x, 0.0],
-    fold<V> |pair, own, other| pair * (V::constant(2.0) - (own[0] - other[0]).abs())
+    fold<V> |pair, own, other| pair * (V::constant(2.0) - (own[0] - other[0]).abs()),
+    slope |x, y, c| sign(y - x) * c(2.0),
+    row_slope |x| 2.0 - 4.0 * x
 }
 
 /// `with_kernel!(kind, kernel => expression)` binds the kernel of a [`super::Discrepancy`].

@@ -188,6 +188,10 @@ impl FromStr for Criterion {
     fn from_str(text: &str) -> Result<Self> {
         match text.parse().map(Self::of) {
             Ok(Some(criterion)) => Ok(criterion),
+            _ if text == "prediction" => {
+                let rule = "be a sum over pairs of runs here; for prediction, use design or refine";
+                Err(Error::invalid("criterion", rule, "\"prediction\""))
+            }
             Err(bad_power @ Error::Invalid { argument: "p", .. }) => Err(bad_power),
             _ => {
                 let listed = LISTED.iter().map(|entry| entry.1).chain(["phi_50 or another power"]);

@@ -1,12 +1,15 @@
 //! Maximin and `phi_p` (Morris and Mitchell 1995), as the searches follow them.
 
 use super::definition::{Definition, Energy, Separable, over_shifts};
-use super::distance::DEFAULT_P;
+use super::distance::{DEFAULT_P, default_reciprocal_power, phi_p, reciprocal_distance};
+use super::gradient::{Gradient, sum_lanes};
 use super::inverse_sum::{PairValue, inverse_sums};
-use crate::error::Result;
-use crate::geometry::{SquaredDistance, Tiles, squared_distance};
+use crate::error::{Result, ensure_positive};
+use crate::geometry::{
+    Columns, SquaredDistance, Tiles, each, safe_scale, squared_distance, sum_of,
+};
 use crate::points::Points;
-use crate::simd::{Power, Vector, exp2_series};
+use crate::simd::{Isa, Power, Vector, dispatch, exp2_series};
 
 /// The sum of `distance^-p`, relative to the closest pair.
 pub(crate) struct InversePower {
@@ -66,6 +69,10 @@ impl Definition for InversePower {
 
     fn criterion(&self, energy: f64, _: usize, _: usize) -> f64 {
         libm::pow(energy, 0.5 / self.power.exponent()) / self.closest.sqrt()
+    }
+
+    fn gradient(&self, points: &Points) -> Result<Option<Gradient>> {
+        self.p.is_finite().then(|| phi_p_gradient(points, self.p)).transpose()
     }
 
     fn separable(self) -> Repulsion {
@@ -177,4 +184,55 @@ fn nearest_squares(points: &Points, first: usize, count: usize) -> Vec<f64> {
         distances.filter(|&squared| squared > 0.0).fold(points.d() as f64, f64::min)
     };
     points.rows().skip(first).step_by((points.n() - first).div_ceil(count)).map(nearest).collect()
+}
+
+/// [`phi_p`] and its gradient: the smooth stand-in for the minimum distance.
+pub fn phi_p_gradient(points: &Points, p: f64) -> Result<Gradient> {
+    let value = phi_p(points, p)?;
+    let scale = safe_scale(points);
+    let (points, power) = (points.scaled(scale), Power::new(p / 2.0));
+    let (columns, unit) = (Columns::new(&points), (scale / value) * (scale / value));
+    let shares = Shares { power, floor: power.negligible_ratio(), unit };
+    Gradient::by_rows(
+        &points,
+        value,
+        value * scale,
+        |i, slopes| dispatch!(isa => distance_row(isa, &columns, points.row(i), shares, slopes)),
+    )
+}
+
+/// [`reciprocal_distance`] and its gradient.
+pub fn reciprocal_gradient(points: &Points, power: Option<f64>) -> Result<Gradient> {
+    let power = power.unwrap_or(default_reciprocal_power(points.d()));
+    ensure_positive("power", power)?;
+    let Gradient { value: sum, slopes } = phi_p_gradient(points, power)?;
+    let value = reciprocal_distance(points, Some(power))?;
+    Ok(Gradient { value, slopes: slopes.into_iter().map(|slope| slope / sum * value).collect() })
+}
+
+/// A pair's share of the sum is `(unit / squared distance)^power`.
+#[derive(Clone, Copy)]
+struct Shares {
+    power: Power,
+    floor: f64,
+    unit: f64,
+}
+
+#[inline(always)]
+fn distance_row<I: Isa>(_: I, others: &Columns, point: &[f64], shares: Shares, slopes: &mut [f64]) {
+    let (zero, one) = (I::F64::splat(0.0), I::F64::splat(1.0));
+    let (unit, floor) = (I::F64::splat(shares.unit), I::F64::splat(shares.floor));
+    let mut sums = vec![zero; point.len()];
+    for tile in 0..others.tiles() {
+        let squared = others.meet::<SquaredDistance, I::F64>(point, tile);
+        let squared = others.without_padding(tile, squared);
+        let inverse = each!(|squared| zero.if_less(squared, one / squared, zero));
+        let share = shares.power.of(each!(|inverse| (inverse * unit).max(floor)));
+        let weight = each!(|share, inverse| share * inverse);
+        for k in 0..point.len() {
+            let (own, other) = (I::F64::splat(point[k]), others.column::<I::F64>(tile, k));
+            sums[k] = sums[k] + sum_of(each!(|weight, other| weight * (other - own)));
+        }
+    }
+    sum_lanes(&sums, slopes);
 }

@@ -2,10 +2,13 @@
 
 use super::definition::{Definition, Energy, Kind, Separable};
 use super::distance::ensure_pairs;
+use super::gradient::{Gradient, sum_lanes};
 use super::inverse_sum::{PairValue, inverse_sums};
 use super::kernel::GapProduct;
 use crate::error::{Result, ensure_not_negative};
-use crate::geometry::{Kernel, Reads, Tiles, least_of, pair_count, safe_scale, sum_of};
+use crate::geometry::{
+    Columns, Kernel, Reads, Tiles, each, least_of, pair_count, safe_scale, sum_of,
+};
 use crate::points::Points;
 use crate::simd::{Isa, Power, Real, Vector, dispatch, exp2, log2};
 
@@ -108,6 +111,51 @@ fn tile_sum<I: Isa>(_: I, tiles: &Tiles<LogGapProduct>, tile: usize, log_delta: 
     (least, sum)
 }
 
+/// [`maxpro`] and its gradient.
+pub fn gradient(points: &Points, delta: f64) -> Result<Gradient> {
+    let (value, d) = (maxpro(points, delta)?, points.d() as f64);
+    // With gaps times the root of the criterion, the mean term is one.
+    let (stretch, delta) = (value.sqrt(), libm::exp2(libm::log2(delta) + d * libm::log2(value)));
+    let (columns, factor) = (Columns::new(points), 2.0 * value / d / pair_count(points.n()));
+    Gradient::by_rows(
+        points,
+        value,
+        factor,
+        |i, slopes| dispatch!(isa => product_row(isa, &columns, points.row(i), stretch, delta, slopes)),
+    )
+}
+
+#[inline(always)]
+fn product_row<I: Isa>(
+    _: I,
+    others: &Columns,
+    point: &[f64],
+    stretch: f64,
+    delta: f64,
+    slopes: &mut [f64],
+) {
+    let (zero, stretch, delta) = (I::F64::splat(0.0), I::F64::splat(stretch), I::F64::splat(delta));
+    let mut sums = vec![zero; point.len()];
+    for tile in 0..others.tiles() {
+        let mut product = others.without_padding(tile, [I::F64::splat(1.0); 4]);
+        for k in 0..point.len() {
+            let (own, other) = (I::F64::splat(point[k]), others.column::<I::F64>(tile, k));
+            product = each!(|product, other| product * ((other - own) * stretch));
+        }
+        let weight = each!(|product| {
+            let square = (product * product).min(I::F64::splat(1e100));
+            square / ((square + delta) * (square + delta))
+        });
+        for k in 0..point.len() {
+            let (own, other) = (I::F64::splat(point[k]), others.column::<I::F64>(tile, k));
+            // The comparison also drops the point itself, whose weight is NaN.
+            let pull = each!(|weight, other| zero.if_less(weight, weight / (other - own), zero));
+            sums[k] = sums[k] + sum_of(pull);
+        }
+    }
+    sum_lanes(&sums, slopes);
+}
+
 /// MaxPro's sum as the searches follow it, over the plain gaps or the [`MixedGaps`].
 pub(crate) struct MaxPro<K> {
     kernel: K,
@@ -154,6 +202,10 @@ impl<K: Kernel + Send + 'static> Definition for MaxPro<K> {
     fn criterion(&self, energy: f64, n: usize, d: usize) -> f64 {
         let gain = GapProduct::UNIT_CUBE.0;
         gain * gain * libm::pow(energy / pair_count(n) / self.closest, (d as f64).recip())
+    }
+
+    fn gradient(&self, points: &Points) -> Result<Option<Gradient>> {
+        gradient(points, 0.0).map(Some)
     }
 
     fn separable(self) -> Self {

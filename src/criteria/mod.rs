@@ -2,6 +2,7 @@
 //!
 //! All take memory linear in the number of points. Discrepancies need points in the unit cube
 //! (see [`Points::to_unit_cube`](crate::Points::to_unit_cube)); the rest measure them as given.
+#![allow(clippy::needless_range_loop, reason = "see `geometry::lanes`")]
 
 mod assess;
 mod cluster_error;
@@ -9,6 +10,7 @@ pub(crate) mod columns;
 pub(crate) mod definition;
 pub(crate) mod discrepancy;
 pub(crate) mod distance;
+pub(crate) mod gradient;
 pub(crate) mod inverse_sum;
 pub(crate) mod kernel;
 pub(crate) mod list;

@@ -5,7 +5,9 @@ use proptest::prelude::*;
 use super::*;
 use crate::criteria::tests::seeded;
 use crate::criteria::{self, Discrepancy};
+use crate::error::{Error, Result};
 use crate::generate::lhs::random_lhs;
+use crate::points::Points;
 use crate::rng::Rng;
 use crate::simd::same_at_every_level;
 

@@ -13,19 +13,12 @@ mod variance;
 
 pub(crate) use search::{Improve, ensure_size};
 
+use crate::criteria::definition::Kind;
 use crate::error::Result;
 use crate::points::Points;
 
 /// Completes rows that hold only the [axes](Inputs::axes), and says which are feasible.
 pub(crate) type Admit<'a> = &'a dyn Fn(&mut Points) -> Result<Vec<bool>>;
-
-/// What a column holds. Level `i` of `L` lies at `(i + 0.5) / L`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
-    Continuous,
-    Ordered(usize),
-    Labels(usize),
-}
 
 /// Where the model will be asked to predict.
 pub(crate) struct Inputs {

@@ -23,8 +23,9 @@ pub(super) struct Ranked {
 
 impl Ranked {
     pub fn all(inputs: &Inputs, start: &Points, fixed: usize) -> Vec<Self> {
-        let is_ranked =
-            |k: &usize| !inputs.axes.contains(k) && !matches!(inputs.kinds[*k], Kind::Labels(_));
+        let is_ranked = |k: &usize| {
+            !inputs.axes.contains(k) && !matches!(inputs.kinds[*k], Kind::Nominal { .. })
+        };
         let ranked = |column| Self {
             column,
             slots: Slots::new(inputs, start, fixed, column),

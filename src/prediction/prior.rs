@@ -36,17 +36,18 @@ pub(super) struct Polynomials {
 
 /// The factors of all columns. Each has a mean variance of one.
 pub(super) fn factors(inputs: &Inputs) -> Vec<Factor> {
-    let varies = |kind: &&Kind| !matches!(kind, Kind::Ordered(1) | Kind::Labels(1));
+    let varies =
+        |kind: &&Kind| !matches!(kind, Kind::Ordered { levels: 1 } | Kind::Nominal { levels: 1 });
     let d = inputs.kinds.iter().filter(varies).count().max(1);
     let linear = LINEAR * f64::min(FULL_INPUTS / d as f64, 1.0);
     // Few inputs need high degrees, or a modest design would leave nothing to learn.
     let degree = 64 >> (d - 1).min(3);
     let factor = |(column, &kind)| match kind {
-        Kind::Labels(levels) if levels > 1 => {
+        Kind::Nominal { levels } if levels > 1 => {
             let (levels, constant) = (levels as f64, 1.0 / (1.0 + linear));
             Factor::Labels { levels, constant, contrast: (1.0 - constant) / (levels - 1.0) }
         }
-        Kind::Labels(levels) | Kind::Ordered(levels) => {
+        Kind::Nominal { levels } | Kind::Ordered { levels } => {
             // Beyond this degree, the polynomials of equally spaced levels swing wildly between
             // them and their recurrence loses its digits.
             let degree = degree.min(levels - 1).min(3 * levels.isqrt());

@@ -76,7 +76,9 @@ impl Improve<'_> {
         search.record(search.best.value)?;
         let kinds = &self.inputs.kinds;
         let discrete: Vec<usize> = (0..kinds.len())
-            .filter(|&k| matches!(kinds[k], Kind::Ordered(2..) | Kind::Labels(2..)))
+            .filter(|&k| {
+                matches!(kinds[k], Kind::Ordered { levels: 2.. } | Kind::Nominal { levels: 2.. })
+            })
             .collect();
         let swaps = !discrete.is_empty() && search.best.points.n() - self.fixed > 1;
         search.descend(if swaps { 1.0 - SWAP_SHARE } else { 1.0 })?;

@@ -25,7 +25,9 @@ impl Slots {
         };
         // Each old run takes one slot and brings a spare one, so that a few new runs have a choice.
         let count = start.n() + fixed;
-        let shares = (0..count).map(|slot| towards_ends((slot as f64 + 0.5) / count as f64));
+        // With few runs for each input, the middle needs them all.
+        let pull = PULL * ((start.n() as f64 / start.d() as f64 - 1.0) / 3.0).clamp(0.0, 1.0);
+        let shares = (0..count).map(|slot| towards_ends((slot as f64 + 0.5) / count as f64, pull));
         let mut slots: Vec<f64> = match (inputs.kinds[column], inputs.sample_of(column)) {
             (Kind::Continuous, None) => shares.collect(),
             (Kind::Continuous, Some(values)) => {
@@ -75,8 +77,8 @@ impl Slots {
 }
 
 /// Moves an even share part of the way to the Chebyshev point of the same rank.
-fn towards_ends(share: f64) -> f64 {
-    share + PULL * ((1.0 - libm::cos(PI * share)) / 2.0 - share)
+fn towards_ends(share: f64, pull: f64) -> f64 {
+    share + pull * ((1.0 - libm::cos(PI * share)) / 2.0 - share)
 }
 
 /// The index at which `x` lies among rising values, with a fraction.

@@ -9,7 +9,12 @@ use crate::simd::same_at_every_level;
 #[test]
 fn the_gradient_agrees_with_differences() {
     let rng = &mut Rng::new(1);
-    let kinds = vec![Kind::Continuous, Kind::Labels(3), Kind::Continuous, Kind::Ordered(7)];
+    let kinds = vec![
+        Kind::Continuous,
+        Kind::Nominal { levels: 3 },
+        Kind::Continuous,
+        Kind::Ordered { levels: 7 },
+    ];
     let sample = Some(random_lhs(150, 4, true, rng).unwrap());
     for inputs in [Inputs::cube(4), Inputs { kinds, axes: vec![1, 2], sample }] {
         let points = random_lhs(37, 4, true, rng).unwrap();

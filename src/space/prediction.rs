@@ -11,7 +11,7 @@ use crate::error::{Result, ensure};
 use crate::optimize::Goal;
 use crate::optimize::search::Search;
 use crate::points::Points;
-use crate::prediction::{self, Admit, Improve, Inputs, Kind};
+use crate::prediction::{self, Admit, Improve, Inputs};
 use crate::rng::{Rng, task_seed};
 
 /// The rows that stand for a region, for each run and at least.
@@ -31,11 +31,6 @@ impl Space {
 
     /// The sample has a fixed seed, so that values compare.
     fn inputs(&self, region: &Region, runs: usize) -> Result<Inputs> {
-        let kind = |factor: &super::Factor| match factor.count() {
-            0 => Kind::Continuous,
-            levels if factor.is_numeric() => Kind::Ordered(levels),
-            levels => Kind::Labels(levels),
-        };
         let mut axes = self.correlation.as_ref().map_or(Vec::new(), |known| known.columns.clone());
         let (size, d) = (LEAST_SAMPLE.max(SAMPLE_PER_RUN * runs), self.d());
         let mut rows =
@@ -48,7 +43,7 @@ impl Space {
             axes.sort_unstable();
         }
         let sample = (!axes.is_empty()).then(|| Points::trusted(rows, d));
-        Ok(Inputs { kinds: self.factors.iter().map(kind).collect(), axes, sample })
+        Ok(Inputs { kinds: self.factors.iter().map(super::Factor::kind).collect(), axes, sample })
     }
 }
 

@@ -1,9 +1,9 @@
 from . import clustering as clustering
 from . import criteria as criteria
 from . import generate as generate
-from . import gradient as gradient
 from . import models as models
 from . import optimize as optimize
+from . import refine as refine
 from . import screening as screening
 from . import select as select
 from . import space as space

@@ -112,3 +112,5 @@ def test_refusals():
         design(cube(2), 5, method=sf.Ese())
     with pytest.raises(ValueError, match="at most 10000 runs"):
         design(cube(2), 10_001)
+    with pytest.raises(ValueError, match="for prediction, use design or refine"):
+        sf.optimal_lhs(5, 2, "prediction")

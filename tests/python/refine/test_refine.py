@@ -113,6 +113,33 @@ def test_units_and_delta():
         assert sf.refine([[2], [3], [8]], "maximin").points[:, 0] == pytest.approx([2, 5, 8], 1e-3)
 
 
+def test_prediction_keeps_the_columns_spread():
+    design = sf.refine(10 * START, "prediction", bounds=(0, 10), seed=1)
+    assert design.value == sf.prediction_error(design, bounds=(0, 10))
+    assert design.value < 0.8 * design.initial_value
+    assert design.initial_value == pytest.approx(sf.prediction_error(START))
+    assert np.diff(np.sort(design.points, axis=0), axis=0).min() > 0.5 * 10 / len(START)
+    assert sf.refine(design, "prediction", bounds=(0, 10), iterations=5).value <= design.value
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "proven"), [(3, 2, 6**0.5 - 2**0.5), (6, 2, 13**0.5 / 6), (4, 3, 2**0.5)]
+)
+def test_a_time_limit_finds_the_proven_packing(n, d, proven):
+    design = sf.refine(sf.lhs(n, d, seed=1), "maximin", time_limit=0.5, seed=1)
+    assert design.value == pytest.approx(proven, rel=1e-7)
+    assert pdist(design).min() == pytest.approx(design.value, rel=1e-14)
+    assert 0 <= design.points.min() <= design.points.max() <= 1
+
+
+def test_a_time_limit_leaves_a_local_optimum():
+    def two_wells(x):
+        return min((x[0, 0] - 0.1) ** 2 + 0.01, (x[0, 0] - 0.8) ** 2)
+
+    assert sf.refine([[0.2]], two_wells).value == pytest.approx(0.01)
+    assert sf.refine([[0.2]], two_wells, time_limit=0.5, seed=1).value < 1e-6
+
+
 def test_an_exception_comes_out_unchanged():
     raised, calls = KeyError("mine"), []
 
@@ -138,6 +165,9 @@ def test_an_exception_comes_out_unchanged():
         ("star", {"gradient": True}, ValueError, "gradient must be left out"),
         ("star", {"anneal": "yes"}, TypeError, "anneal must be True or False"),
         ("star", {"bounds": (0, 0.5)}, ValueError, "design must lie within bounds"),
+        ("star", {"time_limit": 0}, ValueError, "time_limit must be above 0"),
+        ("prediction", {"anneal": True}, ValueError, "anneal must be off"),
+        ("prediction", {"delta": 1}, ValueError, "delta must be left out"),
         (lambda x: np.nan, {}, ValueError, "must be a number at the given design"),
         (lambda x: np.inf, {}, ValueError, "must be finite at the design"),
         (lambda x: None, {}, TypeError, "result of criterion must hold real numbers"),

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,24 +13,21 @@ from spacefilling._common.checks import (
     Seed,
     as_count,
     as_flag,
+    as_number,
     as_seed,
     finite_points,
 )
-from spacefilling._common.progress import ProgressBar
 from spacefilling._common.result import result
 from spacefilling._common.scaling import Domain
+from spacefilling._core import refine as _native
 from spacefilling._designs.design import Design, names_for_new_points
-from spacefilling._designs.refine.annealing import anneal_from
-from spacefilling._designs.refine.descent import descend
-from spacefilling._designs.refine.objectives import Function, Gradient, Objective, builtin, own
-from spacefilling._designs.refine.starts import factorial_designs, has_ties, shaken
-from spacefilling._designs.refine.trace import Trace
-from spacefilling._designs.select.greedy import criterion_options
+from spacefilling._designs.history import History
+from spacefilling._designs.optimize.goal import PhiP, builtin_name
+from spacefilling._designs.plan import prediction_error
+from spacefilling._designs.refine.function import Function, Gradient, OwnCriterion
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-    from spacefilling._designs.optimize import PhiP
 
 
 @result
@@ -64,10 +59,11 @@ def refine(
     gradient: Gradient = None,
     power: float | None = None,
     delta: float = 0.0,
-    iterations: int = 500,
+    iterations: int = _native.DEFAULT_ITERATIONS,
     factorial_starts: bool = False,
     anneal: bool | Callable[[FloatArray], float] = False,
     anneal_moves: int = 20_000,
+    time_limit: float | None = None,
     bounds: Bounds | None = None,
     seed: Seed = None,
     progress: bool = True,
@@ -82,9 +78,10 @@ def refine(
     design : array_like, shape (n, d)
         The design to start from.
     criterion : str, PhiP or callable
-        ``"maximin"``, ``"maxpro"``, a kind of :func:`discrepancy`, a :class:`PhiP`, or a function
-        to minimise, which takes ``(n, d)`` points in the unit cube. Where a function is not
-        finite, the search steps back.
+        ``"maximin"``, ``"maxpro"``, ``"prediction"``, a kind of :func:`discrepancy`, a
+        :class:`PhiP`, or a function to minimise, which takes ``(n, d)`` points in the unit cube.
+        Where a function is not finite, the search steps back. ``"prediction"`` lowers
+        :func:`prediction_error` by the search of :func:`design`, which keeps each column spread.
     gradient : callable or bool, optional
         For a function: its gradient with shape ``(n, d)``, or True if the function itself returns
         ``(value, gradient)``. Without it, finite differences take ``n * d`` calls a step.
@@ -104,6 +101,10 @@ def refine(
         ``value``.
     anneal_moves : int, default 20000
         The length of that finish. Each move computes the whole criterion.
+    time_limit : float, optional
+        Seconds to spend. What the descent leaves of them goes into looking for other optima; a
+        seed then no longer fixes the result. For ``"maximin"``, a few seconds mostly reach the
+        best known packings of up to 100 points.
     bounds : (lower, upper), optional
         The domain, which is mapped to the unit cube. Without it, a design that leaves the cube
         has its column ranges as the domain, with a warning. The result is in the design's units.
@@ -127,118 +128,69 @@ def refine(
     [[0.0], [0.5], [1.0]]
     """
     given, seed = finite_points(design, "design").copy(), as_seed(seed)
-    (n, d), progress = given.shape, as_flag(progress, "progress")
+    goal = _as_goal(criterion, gradient)
+    own_judge = OwnCriterion(anneal, None, "anneal") if callable(anneal) else None
+    judge = own_judge or goal
+    name = judge if isinstance(judge, str) else judge.name
+    delta = as_number(delta, "delta")
     settings = {
+        "power": None if power is None else as_number(power, "power"),
+        "delta": delta,
         "iterations": as_count(iterations, "iterations", 0),
         "factorial_starts": as_flag(factorial_starts, "factorial_starts"),
         "anneal": callable(anneal) or as_flag(anneal, "anneal"),
         "anneal_moves": as_count(anneal_moves, "anneal_moves", 0),
+        "time_limit": None if time_limit is None else as_number(time_limit, "time_limit"),
     }
-    objective = _as_objective(criterion, gradient, power, delta, d)
-    judge = own(anneal, None, "anneal") if callable(anneal) else objective
     domain = Domain.around(bounds, True, design=given)
-    starts, rng = [domain.measured(given)], np.random.default_rng(seed)
-    best, value, initial_value, history = starts[0], None, None, None
-    values: list[float] = []
-    if n > 1 or not objective.needs_pairs:
-        initial_value = judge.value(best)
-        if math.isnan(initial_value):
-            raise ValueError("the criterion must be a number at the given design, got nan")
-        if factorial_starts and n > 1:
-            starts += factorial_designs(n, d, rng)
-        bar = ProgressBar("Refining") if progress else None
-        search = _Search(objective, judge, settings["iterations"], rng, bar)
-        try:
-            best, values, trace = search.run(starts, settings["anneal_moves"] * settings["anneal"])
-        finally:
-            if bar is not None:
-                bar.close()
-        best, history = domain.restored(best), trace.history(judge.name)
+    found = _native.refine(
+        domain.measured(given), goal, own_judge, settings, seed, as_flag(progress, "progress")
+    )
+    best, value, initial_value = (
+        domain.restored(found["points"]),
+        found["value"],
+        found["initial_value"],
+    )
+    if domain.is_mapped:
         # Judged as the user will see it, after the rounding of the way back to their units.
-        value = judge.value(domain.measured(best))
-    if value is None or initial_value is None or judge.cost(value) >= judge.cost(initial_value):
+        value = _value(judge, domain.measured(best), delta)
+    if not (value > initial_value if name == "maximin" else value < initial_value):
         best, value = given, initial_value
+    # A single point has no pairs to judge.
+    has_value = len(found["restart_values"]) > 0
+    settings["power"] = found["power"]
+    for option, owner in (("power", "maximin"), ("delta", "maxpro")):
+        if goal != owner:
+            del settings[option]
+    starts = domain.restored(found["starts"].reshape(-1, *given.shape))
     return RefinedDesign(
         points=best,
         generator="refine",
-        names=names_for_new_points(design, d),
-        settings={"criterion": judge.name, **objective.options, **settings, **domain.settings()},
+        names=names_for_new_points(design, given.shape[1]),
+        settings={"criterion": name, **settings, **domain.settings()},
         seed=seed,
-        value=value,
-        history=history,
+        value=value if has_value else None,
+        history=History(measure=name, **found["history"]) if has_value else None,
         initial=given,
-        initial_value=initial_value,
-        starts=np.array([given, *map(domain.restored, starts[1:])]),
-        restart_values=np.array(values),
+        initial_value=initial_value if has_value else None,
+        starts=np.array([given, *starts[1:]]),
+        restart_values=found["restart_values"],
     )
 
 
-def _as_objective(
-    criterion: object, gradient: Gradient, power: float | None, delta: float, d: int
-) -> Objective:
+def _as_goal(criterion: object, gradient: Gradient) -> str | OwnCriterion:
     if callable(criterion):
-        criterion_options("a function", power, delta)
-        return own(criterion, gradient)
+        return OwnCriterion(criterion, gradient, "criterion")
     if gradient is not None:
         raise ValueError("gradient must be left out unless the criterion is a function")
-    return builtin(criterion, power, delta, d)
+    if not isinstance(criterion, str | PhiP):
+        raise TypeError(f"criterion must be a name, a PhiP or a function, got {criterion!r:.60}")
+    return "prediction" if criterion == "prediction" else builtin_name(criterion)
 
 
-@dataclass(frozen=True)
-class _Search:
-    objective: Objective
-    judge: Objective
-    iterations: int
-    rng: np.random.Generator
-    bar: ProgressBar | None
-
-    def run(self, starts: list[FloatArray], moves: int) -> tuple[FloatArray, list[float], Trace]:
-        """Return the best design, the value that each start led to, and the best one's trace."""
-        span = (0.5 if moves else 1.0) / len(starts)
-        ends = [self._descend(start, index * span, span) for index, start in enumerate(starts)]
-        best, _, trace = min(ends, key=lambda end: self.judge.cost(end[1]))
-        if moves:
-            trace.expect(0.5, 0.5, moves)
-            best = anneal_from(best, self.judge, moves, self.rng, trace.record)
-            if self.judge is self.objective:
-                best, _ = self._descend_stages(best, best, trace, 1.0, 0.0)
-        return best, [value for _, value, _ in ends], trace
-
-    def _descend(
-        self, start: FloatArray, done: float, span: float
-    ) -> tuple[FloatArray, float, Trace]:
-        trace = Trace(self.judge.value(start), self.bar)
-        points = self._unstuck(start, is_given=done == 0)
-        return *self._descend_stages(points, start, trace, done, span), trace
-
-    def _descend_stages(
-        self, points: FloatArray, best: FloatArray, trace: Trace, done: float, span: float
-    ) -> tuple[FloatArray, float]:
-        """Return ``best`` or any better design on the way down from ``points``, and its value."""
-        stages, judge, relative = self.objective.stages, self.judge, not self.objective.is_builtin
-        value = judge.value(best)
-
-        def note(points: FloatArray) -> None:
-            nonlocal best, value
-            trace.record(current := judge.value(points))
-            if judge.cost(current) < judge.cost(value):
-                best, value = points, current
-
-        for index, stage in enumerate(stages):
-            trace.expect(done + span * index / len(stages), span / len(stages), self.iterations)
-            points = descend(stage, points, self.iterations, relative, note)
-        return best, value
-
-    def _unstuck(self, start: FloatArray, is_given: bool) -> FloatArray:
-        if self.objective.is_builtin:
-            return shaken(start, self.rng) if has_ties(start) else start
-        [smooth] = self.objective.stages
-        if self.iterations == 0 or smooth(start) is not None:
-            return start
-        moved = shaken(start, self.rng)
-        if is_given and smooth(moved) is None:
-            raise ValueError(
-                "the criterion and its gradient must be finite at the design or close to it, "
-                "got nan or infinity"
-            )
-        return moved
+def _value(judge: str | OwnCriterion, points: FloatArray, delta: float) -> float:
+    if not isinstance(judge, str):
+        return judge.value(points)
+    if judge == "prediction":
+        return prediction_error(points, progress=False)
+    return _native.value(points, judge, delta)

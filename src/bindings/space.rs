@@ -8,12 +8,13 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::call::run;
-use super::convert::{Matrix, from_history, from_points, functions, to_points};
-use super::optimize::{GoalArgument, to_search};
+use super::convert::{Array, Fields, Matrix, from_history, from_points, functions, to_points};
+use super::optimize::{GoalArgument, to_rules, to_search};
 use crate::error::ensure;
+use crate::space::aim::Aim;
 use crate::space::constraint::{Count, Linear, Predicate, Relation};
 use crate::space::factor::Domain;
-use crate::space::plan::{Aim, Plan};
+use crate::space::plan::Plan;
 use crate::space::{Factor, Space};
 use crate::{Points, Result};
 
@@ -95,27 +96,35 @@ fn to_aim(goal: &mut GoalArgument) -> Result<Aim<'_>> {
     }
 }
 
-/// The fields of `Placed`.
-type Found<'py> =
-    (Matrix<'py>, Matrix<'py>, Option<Bound<'py, PyDict>>, Option<f64>, Vec<(usize, usize)>);
-
-#[pyfunction]
-fn design<'py>(
-    space: Description,
-    old: PyReadonlyArray2<f64>,
+/// Python's `Task`.
+#[derive(FromPyObject)]
+struct Task<'py> {
+    old: Array<'py>,
     n: usize,
-    mut goal: GoalArgument,
-    search: &Bound<'py, PyAny>,
+    goal: GoalArgument,
+    search: Bound<'py, PyAny>,
+    rules: Bound<'py, PyAny>,
+    lattices: bool,
     seed: u64,
     progress: bool,
-) -> PyResult<Found<'py>> {
-    let (py, space, search) = (search.py(), &space.to_space()?, &to_search(search)?);
+}
+
+#[pyfunction]
+fn design<'py>(space: Description, task: Task<'py>) -> PyResult<Fields<'py>> {
+    let Task { old, n, mut goal, search, rules, lattices, seed, progress } = task;
+    let (py, space) = (old.py(), &space.to_space()?);
     let old = &Vec::from_iter(old.as_array().iter().copied());
-    let plan = Plan { space, old, n, search, seed };
+    let (search, rules) = (&to_search(&search)?, &to_rules(&rules)?);
+    let plan = Plan { space, old, n, search, rules, lattices, seed };
     let placed = run(py, "Optimising", progress, || plan.place(&mut to_aim(&mut goal)?))?;
-    let matrix = |rows| from_points(py, Points::trusted(rows, space.d()));
-    let trace = placed.history.map(|history| from_history(py, &history)).transpose()?;
-    Ok((matrix(placed.rows)?, matrix(placed.initial)?, trace, placed.value, placed.lost))
+    let found = PyDict::new(py);
+    found.set_item("rows", Points::trusted(placed.rows, space.d()))?;
+    found.set_item("initial", Points::trusted(placed.initial, space.d()))?;
+    found.set_item("trace", placed.history.map(|steps| from_history(py, &steps)).transpose()?)?;
+    found.set_item("value", placed.value)?;
+    found.set_item("lattice", placed.lattice)?;
+    found.set_item("lost", placed.lost)?;
+    Ok(found)
 }
 
 #[pyfunction]
@@ -155,8 +164,7 @@ fn meets<'py>(
 /// Refuses correlations that cannot be met.
 #[pyfunction]
 fn check(space: Description) -> PyResult<()> {
-    let space = space.to_space()?;
-    Ok(space.correlation.iter().try_for_each(|correlation| correlation.ensure_suits(&space))?)
+    Ok(space.to_space()?.ensure_free_to_correlate()?)
 }
 
 functions!(design, value, sample, meets, check);

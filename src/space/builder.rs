@@ -2,12 +2,15 @@
 
 use std::time::Duration;
 
+use super::aim::{Aim, Seen};
 use super::definition::Space;
 use super::factor::centre;
-use super::plan::{Aim, Plan};
+use super::plan::Plan;
 use super::value::Value;
-use crate::error::{Result, ensure_at_least};
+use crate::error::{Error, Result, ensure_at_least};
 use crate::history::History;
+use crate::optimize::rules::Rules;
+use crate::optimize::rules::correlation::missed_correlation;
 use crate::optimize::search::Search;
 use crate::optimize::{Criterion, Goal, Method, Objective};
 use crate::points::Points;
@@ -40,6 +43,8 @@ pub struct Design {
     /// None stands for prediction.
     criterion: Option<Criterion>,
     search: Search,
+    rules: Rules,
+    lattices: bool,
     seed: Option<u64>,
 }
 
@@ -56,6 +61,8 @@ pub struct SpaceDesign {
     pub value: f64,
     /// The trace of the search; empty if the space left nothing to choose.
     pub history: History,
+    /// Whether it grew from a lattice, whose runs may lie on a few lines.
+    pub lattice: bool,
     /// The levels that no run has although they may be feasible, each with its factor's name.
     pub lost_levels: Vec<(String, Value)>,
     /// The seed that was used.
@@ -66,7 +73,16 @@ impl Design {
     /// `n` new runs, with the MaxPro criterion.
     pub fn new(space: &Space, n: usize) -> Self {
         let (criterion, search) = (Some(Criterion::default()), Search::default());
-        Self { space: space.clone(), n, existing: Vec::new(), criterion, search, seed: None }
+        Self {
+            space: space.clone(),
+            n,
+            existing: Vec::new(),
+            criterion,
+            search,
+            rules: Rules::default(),
+            lattices: true,
+            seed: None,
+        }
     }
 
     setters! {
@@ -81,6 +97,14 @@ impl Design {
         time_limit(limit: Duration) => search.time_limit = Some(limit);
         /// Runs the whole search this many times, and keeps the best.
         restarts(restarts: usize) => search.restarts = restarts;
+        /// Makes each of this many equal blocks of consecutive rows Latin too.
+        slices(slices: usize) => rules.slices = Some(slices);
+        /// Makes the leading rows Latin at each of these rising counts too.
+        nested(sizes: &[usize]) => rules.nested = sizes.to_vec();
+        /// The most that two columns may correlate in the unit cube. A miss is an error.
+        max_correlation(limit: f64) => rules.max_correlation = Some(limit);
+        /// As [`OptimalLhs::lattices`](crate::OptimalLhs::lattices).
+        lattices(lattices: bool);
         /// Fixes the design. Without a seed, each run draws a fresh one.
         seed(seed: u64) => seed = Some(seed);
     }
@@ -111,13 +135,22 @@ impl Design {
     }
 
     fn solve(&self, mut aim: Aim) -> Result<SpaceDesign> {
-        let Self { space, n, existing, search, .. } = self;
+        let Self { space, n, existing, search, rules, lattices, .. } = self;
         ensure_at_least("n", *n, 1)?;
         let old =
             if existing.is_empty() { Vec::new() } else { space.to_unit(existing)?.into_vec() };
         let seed = seed_or_fresh(self.seed);
-        let placed = Plan { space, old: &old, n: *n, search, seed }.place(&mut aim)?;
+        let placed = Plan { space, old: &old, n: *n, search, rules, lattices: *lattices, seed }
+            .place(&mut aim)?;
         let points = Points::trusted(placed.rows, space.d());
+        if let Some(limit) = rules.max_correlation {
+            let varying =
+                Seen::new(space, &Goal::BuiltIn(Criterion::default())).of(points.as_slice());
+            if let Some(reached) = missed_correlation(&varying, limit)? {
+                let miss = format!("max_correlation = {limit} was not reached, only {reached:.3e}");
+                return Err(Error::Unsolvable(miss));
+            }
+        }
         let value = placed.value.map_or_else(|| space.value(&points, &mut aim), Ok)?;
         let mut runs = space.from_unit(&points)?;
         runs[..existing.len()].clone_from_slice(existing);
@@ -128,6 +161,6 @@ impl Design {
         };
         let lost_levels = placed.lost.into_iter().map(named).collect::<Result<_>>()?;
         let history = placed.history.unwrap_or_default();
-        Ok(SpaceDesign { runs, points, value, history, lost_levels, seed })
+        Ok(SpaceDesign { runs, points, value, history, lattice: placed.lattice, lost_levels, seed })
     }
 }

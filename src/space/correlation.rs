@@ -7,7 +7,6 @@
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::ops::Range;
 
-use super::definition::Space;
 use super::strata::assign_by_rank;
 use crate::eigen::{dot, symmetric_eigen};
 use crate::error::{Error, Result, ensure};
@@ -26,8 +25,8 @@ fn target(pairs: &[([usize; 2], f64)], a: usize, b: usize) -> Option<f64> {
 }
 
 impl Correlation {
-    pub(super) fn new(space: &Space, pairs: &[([usize; 2], f64)]) -> Result<Self> {
-        let name = |&column: &usize| format!("'{}'", space.names[column]);
+    pub(super) fn new(names: &[String], pairs: &[([usize; 2], f64)]) -> Result<Self> {
+        let name = |&column: &usize| format!("'{}'", names[column]);
         for (at, &([a, b], r)) in pairs.iter().enumerate() {
             let given = format!("{r} for {} and {}", name(&a), name(&b));
             ensure(r.abs() <= 1.0, "correlation", "be from -1 to 1", &given)?;
@@ -35,7 +34,7 @@ impl Correlation {
             ensure(agrees, "correlation", "have one value for a pair", format!("also {given}"))?;
         }
         let is_named = |k: &usize| pairs.iter().any(|pair| pair.0.contains(k));
-        let columns = Vec::from_iter((0..space.d()).filter(is_named));
+        let columns = Vec::from_iter((0..names.len()).filter(is_named));
         let spectrum = |columns: &[usize], map: fn(f64) -> f64| {
             let entry = |a, b| if a == b { 1.0 } else { target(pairs, a, b).map_or(0.0, map) };
             let row = |&a: &usize| columns.iter().map(|&b| entry(a, b)).collect();
@@ -57,25 +56,6 @@ impl Correlation {
         // Normal scores with this correlation have the rank correlation `r`.
         let spectrum = spectrum(&columns, |r| 2.0 * libm::sin(PI * r / 6.0));
         Ok(Self { columns, pairs: pairs.to_vec(), spectrum })
-    }
-
-    /// Refuses a factor whose ranks something else decides.
-    pub(crate) fn ensure_suits(&self, space: &Space) -> Result<()> {
-        let is_read = space.read_by_constraints();
-        for &column in &self.columns {
-            let name = format!("'{}'", space.names[column]);
-            let rule = "leave out factors that a constraint reads, as it would change their ranks";
-            ensure(!is_read[column], "correlation", rule, &name)?;
-            let rule = "leave out factors that exist in only some runs";
-            ensure(!space.is_conditional(column), "correlation", rule, &name)?;
-            ensure(
-                space.factors[column].count() != 1,
-                "correlation",
-                "leave out constants",
-                &name,
-            )?;
-        }
-        Ok(())
     }
 
     /// Multiplies the normal scores of each row by the root of the matrix, or by its inverse.

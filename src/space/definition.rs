@@ -155,7 +155,7 @@ impl Space {
             found.push(([columns[0], columns[1]], r));
         }
         self.correlation =
-            (!pairs.is_empty()).then(|| Correlation::new(&self, &found)).transpose()?;
+            (!pairs.is_empty()).then(|| Correlation::new(&self.names, &found)).transpose()?;
         Ok(self)
     }
 
@@ -297,6 +297,20 @@ impl Space {
             }
         }
         Ok(present)
+    }
+
+    /// Refuses a correlation on a factor whose ranks something else decides.
+    pub(crate) fn ensure_free_to_correlate(&self) -> Result<()> {
+        let is_read = self.read_by_constraints();
+        for &column in self.correlation.iter().flat_map(|known| &known.columns) {
+            let name = format!("'{}'", self.names[column]);
+            let rule = "leave out factors that a constraint reads, as it would change their ranks";
+            ensure(!is_read[column], "correlation", rule, &name)?;
+            let rule = "leave out factors that exist in only some runs";
+            ensure(!self.is_conditional(column), "correlation", rule, &name)?;
+            ensure(self.factors[column].count() != 1, "correlation", "leave out constants", &name)?;
+        }
+        Ok(())
     }
 
     /// The space in which the correlated factors are independent and continuous.

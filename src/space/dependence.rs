@@ -1,9 +1,10 @@
 //! What the search leaves aside, and is brought in afterwards: correlations, and then conditions.
 
+use super::aim::Aim;
 use super::correlation::Correlation;
 use super::definition::MISSING;
 use super::factor::Factor;
-use super::plan::{Aim, Placed, Plan};
+use super::plan::{Placed, Plan};
 use super::ranks::Ranks;
 use super::strata::{assign_by_rank, new_values};
 use crate::error::Result;
@@ -26,6 +27,7 @@ impl Plan<'_> {
             return Ok(placed);
         }
         placed.value = None;
+        placed.lattice &= self.space.correlation.is_none();
         for (rows, aim) in [(&mut placed.rows, Some(aim)), (&mut placed.initial, None)] {
             rows[..self.old.len()].copy_from_slice(self.old);
             let mut points = Points::trusted(std::mem::take(rows), self.space.d());

@@ -2,6 +2,7 @@
 //!
 //! Describe the factors as a [`Space`], and fill it with [`Design`].
 
+pub(crate) mod aim;
 mod builder;
 pub(crate) mod constraint;
 mod correlation;
@@ -13,6 +14,7 @@ mod pool;
 mod prediction;
 mod ranks;
 mod region;
+mod sample;
 mod shares;
 mod strata;
 #[cfg(test)]

@@ -5,21 +5,21 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::definition::{MISSING, Space};
-use super::pool::{Pool, feasible_rows, no_feasible_row};
+use super::aim::{Aim, Seen};
+use super::definition::Space;
+use super::pool::{LEAST_POOL, Pool, no_feasible_row};
 use super::region::Region;
 use super::shares::Shares;
 use super::strata::{new_values, shift_within_strata};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::history::History;
-use crate::optimize::problem::{self, Axis, Kind, Problem};
+use crate::optimize::problem::{self, Axis, Problem};
+use crate::optimize::rules::Rules;
 use crate::optimize::search::Search;
 use crate::optimize::{Criterion, Goal};
 use crate::points::Points;
 use crate::rng::Rng;
 
-/// With fewer rows, the shares of the levels would be off by more than a run in a hundred.
-const LEAST_POOL: usize = 4096;
 const MOST_SAMPLE: usize = 16 * LEAST_POOL;
 
 #[derive(Clone, Copy)]
@@ -28,12 +28,9 @@ pub(crate) struct Plan<'a> {
     pub old: &'a [f64],
     pub n: usize,
     pub search: &'a Search,
+    pub rules: &'a Rules,
+    pub lattices: bool,
     pub seed: u64,
-}
-
-pub(crate) enum Aim<'a> {
-    Goal(Goal<'a>),
-    Prediction,
 }
 
 #[derive(Default)]
@@ -45,6 +42,8 @@ pub(crate) struct Placed {
     pub history: Option<History>,
     /// The criterion of `rows`, where that is known and takes long to find again.
     pub value: Option<f64>,
+    /// Whether the rows grew from a lattice.
+    pub lattice: bool,
     /// The columns and levels that have no run, though they may be feasible.
     pub lost: Vec<(usize, usize)>,
     /// The columns that must stay as they are, for the rows to stay feasible.
@@ -62,14 +61,46 @@ impl Plan<'_> {
 
     /// The blocks of new rows that must each keep their values.
     pub(super) fn blocks(&self) -> Vec<Range<usize>> {
-        Vec::from_iter(std::iter::once(self.fixed()..self.total()))
+        let size = self.rules.slices.map_or(self.n, |slices| self.n / slices);
+        let mut ends = Vec::from_iter((size..self.n).step_by(size).filter(|_| size > 1));
+        ends.extend(self.rules.nested.iter().filter(|&size| (2..self.n).contains(size)));
+        ends.push(self.total());
+        let starts = std::iter::once(self.fixed()).chain(ends.clone());
+        starts.zip(ends).map(|(start, end)| start..end).collect()
+    }
+
+    /// The argument that sets a rule on the swaps, if one does.
+    fn rule(&self) -> Option<&'static str> {
+        let Rules { slices, nested, max_correlation, .. } = self.rules;
+        let grouping = slices.map(|_| "slices").or(nested.first().map(|_| "nested"));
+        grouping.or(max_correlation.map(|_| "max_correlation"))
+    }
+
+    /// Refuses what cannot be combined, before any work is done.
+    fn validate(&self, aim: &Aim) -> Result<()> {
+        let space = self.space;
+        self.search.check(self.total(), space.d())?;
+        space.ensure_free_to_correlate()?;
+        let Some(argument) = self.rule() else { return Ok(()) };
+        let rule = "be left out for the criterion prediction, whose strata are not of one width";
+        ensure(!matches!(aim, Aim::Prediction), argument, rule, "both")?;
+        let rule = "be left out under constraints, where no column keeps its strata";
+        ensure(!space.is_constrained(), argument, rule, "both")?;
+        let rule = "be left out with existing runs, which already hold some of the strata";
+        ensure(self.old.is_empty() || argument == "max_correlation", argument, rule, "both")?;
+        if self.rules.max_correlation.is_some() {
+            let rule = "be left out when the space sets its own correlation";
+            ensure(space.correlation.is_none(), "max_correlation", rule, "both")?;
+            let rule = "be left out with only_if, since a missing cell has no correlation";
+            ensure(space.conditions.is_empty(), "max_correlation", rule, "both")?;
+        }
+        self.rules.validate(self.total())
     }
 
     pub fn place(&self, aim: &mut Aim) -> Result<Placed> {
         let (space, rng) = (self.space, &mut Rng::for_task(self.seed, u64::MAX));
-        self.search.check(self.total(), space.d())?;
+        self.validate(aim)?;
         if let Some(correlation) = &space.correlation {
-            correlation.ensure_suits(space)?;
             let (independent, mut old) = (space.independent(), self.old.to_vec());
             correlation.mix(&mut old, space.d(), true);
             let plan = Plan { space: &independent, old: &old, ..*self };
@@ -77,10 +108,10 @@ impl Plan<'_> {
         }
         // On a crowded grid, swaps alone seldom part all equal rows.
         let grid = space.factors.iter().fold(1, |rows: usize, f| rows.saturating_mul(f.count()));
-        if !(1..=2 * self.total()).contains(&grid) {
+        if self.rule().is_some() || !(1..=2 * self.total()).contains(&grid) {
             let placed = self.finished(self.searched(aim, false, rng)?, aim, rng)?;
             let has_watched_all = space.is_constrained() && space.conditions.is_empty();
-            if has_watched_all || !self.repeats_a_row(&placed.rows) {
+            if has_watched_all || self.rule().is_some() || !self.repeats_a_row(&placed.rows) {
                 return Ok(placed);
             }
         }
@@ -128,7 +159,7 @@ impl Plan<'_> {
     /// Runs the search on the columns that the criterion sees.
     fn solved(
         &self,
-        initial: Vec<f64>,
+        start: Vec<f64>,
         region: Option<problem::Region>,
         goal: &mut Goal,
     ) -> Result<Placed> {
@@ -139,22 +170,25 @@ impl Plan<'_> {
             region.quotas.iter_mut().flat_map(|q| &mut q.columns).for_each(|c| position(&mut c.0));
             problem::Region { pool: seen.of(region.pool.as_slice()), ..region }
         });
-        let mut problem = Problem::mixed(seen.of(&initial), self.fixed(), &seen.kinds);
-        problem.region = region.as_ref();
+        let mut problem = Problem::mixed(seen.of(&start), self.fixed(), &seen.kinds);
+        (problem.region, problem.lattices) = (region.as_ref(), self.lattices);
+        let problem = problem.with_rules(self.rules.clone(), self.seed)?;
         let lent = match goal {
             Goal::BuiltIn(criterion) => Goal::BuiltIn(*criterion),
             Goal::Own(objective) => Goal::Own(&mut **objective),
         };
         let mut found = self.search.solve(&problem, lent, self.seed)?;
-        if region.is_none() && self.fixed() > 0 && matches!(goal, Goal::BuiltIn(Criterion::MaxPro))
-        {
+        let is_added = region.is_none() && self.fixed() > 0 && self.rule().is_none();
+        if is_added && matches!(goal, Goal::BuiltIn(Criterion::MaxPro)) {
             shift_within_strata(&mut found.points, self.fixed(), &seen.kinds)?;
         }
-        let mut rows = initial.clone();
-        for (row, found) in rows.chunks_exact_mut(seen.d).zip(found.points.rows()) {
-            seen.columns.iter().zip(found).for_each(|(&column, &x)| row[column] = x);
-        }
-        Ok(Placed { rows, initial, history: Some(found.history), ..Placed::default() })
+        Ok(Placed {
+            rows: seen.widened(&found.points),
+            initial: seen.widened(&found.initial),
+            history: Some(found.history),
+            lattice: found.lattice,
+            ..Placed::default()
+        })
     }
 
     fn in_region(&self, region: &Region, goal: &mut Goal, rng: &mut Rng) -> Result<Placed> {
@@ -242,28 +276,6 @@ impl Plan<'_> {
     }
 }
 
-/// The columns that a criterion sees: all but the constants. A user's own may count on them all.
-struct Seen {
-    columns: Vec<usize>,
-    kinds: Vec<Kind>,
-    d: usize,
-}
-
-impl Seen {
-    fn new(space: &Space, goal: &Goal) -> Self {
-        let varies = |k: &usize| space.factors[*k].count() != 1;
-        let keeps_all = matches!(goal, Goal::Own(_)) || !(0..space.d()).any(|k| varies(&k));
-        let columns = Vec::from_iter((0..space.d()).filter(|k| keeps_all || varies(k)));
-        let kinds = columns.iter().map(|&k| space.factors[k].kind()).collect();
-        Self { columns, kinds, d: space.d() }
-    }
-
-    fn of(&self, rows: &[f64]) -> Points {
-        let cells = rows.chunks_exact(self.d).flat_map(|row| self.columns.iter().map(|&k| row[k]));
-        Points::trusted(cells.collect(), self.columns.len())
-    }
-}
-
 /// Stops a distribution where a Latin hypercube would: criteria push rows to the very ends.
 fn without_far_tails(region: &Region, pool: &mut Points, total: usize) -> Vec<Axis> {
     let tail = pool.n() / (2 * total.max(10));
@@ -284,42 +296,4 @@ fn without_far_tails(region: &Region, pool: &mut Points, total: usize) -> Vec<Ax
         *pool = pool.select(&inside);
     }
     axes
-}
-
-impl Space {
-    /// The criterion of whole rows, with MaxPro in its form for mixed factors.
-    pub(crate) fn value(&self, points: &Points, aim: &mut Aim) -> Result<f64> {
-        let Aim::Goal(goal) = aim else { return self.prediction_error(points) };
-        let seen = Seen::new(self, goal);
-        let problem = Problem::mixed(seen.of(points.as_slice()), 0, &seen.kinds);
-        match goal {
-            Goal::BuiltIn(criterion) => problem.value(*criterion, &problem.start),
-            Goal::Own(objective) => objective.value(&problem.start),
-        }
-    }
-
-    /// Random feasible points in the unit cube, by the space's own distribution.
-    pub fn sample(&self, count: usize, seed: u64) -> Result<Points> {
-        let (d, rng) = (self.d(), &mut Rng::new(seed));
-        Points::ensure_size(count, d, 64)?;
-        let mut rows = Vec::from_iter((0..count * d).map(|_| rng.uniform()));
-        if let Some(correlation) = &self.correlation {
-            correlation.ensure_suits(self)?;
-            correlation.mix(&mut rows, d, false);
-        }
-        if self.is_constrained() {
-            let independent = self.independent();
-            let region = Region::new(&independent, false)?;
-            let pool = feasible_rows(&region, count.max(LEAST_POOL), rng)?;
-            let mut places = Vec::from_iter(pool.rows());
-            rng.shuffle(&mut places);
-            region.overwrite(&mut rows, places.into_iter().cycle());
-        }
-        let mut points = Points::trusted(rows, d);
-        let present = self.present(&points, &Vec::from_iter(0..d))?;
-        for (at, x) in points.as_mut_slice().iter_mut().enumerate() {
-            *x = if present[at] { self.factors[at % d].snapped(*x) } else { MISSING };
-        }
-        Ok(points)
-    }
 }

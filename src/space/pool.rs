@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 use crate::points::Points;
 use crate::rng::Rng;
 
+/// With fewer rows, the shares of the levels would be off by more than a run in a hundred.
+pub(super) const LEAST_POOL: usize = 4096;
 // These bound the work: a refusal takes about a second.
 const MOST_LISTED_CELLS: usize = 4_000_000;
 const MOST_SIFTED_CELLS: usize = 40_000_000;

@@ -1,7 +1,8 @@
 //! The criterion prediction in a space: where the model will be asked, and the search's two stages.
 
+use super::aim::Aim;
 use super::definition::Space;
-use super::plan::{Aim, Placed, Plan};
+use super::plan::{Placed, Plan};
 use super::pool::Pool;
 use super::region::Region;
 use super::shares::Shares;
@@ -61,7 +62,7 @@ impl Plan<'_> {
             None => Search { effort: (effort * START_SHARE).max(1e-4), ..Search::default() },
         };
         let even = &mut Aim::Goal(Goal::BuiltIn(Discrepancy::Centered.into()));
-        let plan = Plan { search: &short, ..*self };
+        let plan = Plan { search: &short, lattices: false, ..*self };
         let mut placed = portion(0.0..START_SHARE, || plan.searched(even, whole, rng))?;
 
         let region = Region::new(self.space, false)?;

@@ -76,6 +76,17 @@ fn a_mixture_under_a_predicate_is_the_same_at_every_vector_level() {
 }
 
 #[test]
+fn slices_and_a_limit_on_correlation_are_passed_on() {
+    let design = Design::new(&unit_ranges(&["a", "b", "c"]), 12).effort(0.1).seed(1);
+    let points = design.clone().slices(3).run().unwrap().points;
+    let mut strata = Vec::from_iter(points.column(1).skip(8).map(|x| (4.0 * x) as usize));
+    strata.sort_unstable();
+    assert_eq!(strata, [0, 1, 2, 3]);
+    let points = design.max_correlation(0.02).run().unwrap().points;
+    assert!(points.rows().map(|x| (x[0] - 0.5) * (x[2] - 0.5)).sum::<f64>().abs() <= 0.02);
+}
+
+#[test]
 fn a_conditional_factor_is_missing_or_latin() {
     let factors = [("x", Factor::range(0.0, 1.0)), ("solver", Factor::labels(["cg", "gmres"]))];
     let space = Space::new(factors.into_iter().chain([("restart", Factor::range(0.0, 8.0))]))

@@ -79,7 +79,7 @@ def read_runs(space: _Space, source: Any, argument: str, *, beyond: bool = False
     faults = present & ~(is_known if beyond else inside)
     # A fault in one factor may be all that makes another seem to exist.
     for k in sorted(
-        np.flatnonzero(faults.any(axis=0)), key=lambda k: space.names[k] in space.only_if
+        np.flatnonzero(faults.any(axis=0)).tolist(), key=lambda k: space.names[k] in space.only_if
     ):
         name, bad = space.names[k], np.flatnonzero(faults[:, k])
         more = f" (and {counted(len(bad) - 1, 'more row')})" if len(bad) > 1 else ""

@@ -48,7 +48,13 @@ pub(super) struct Chain<'a, 'c> {
 }
 
 impl<'a, 'c> Chain<'a, 'c> {
-    pub fn new(problem: &'a Problem, region: &'a Region, cost: &'c mut dyn Cost, rng: Rng) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        region: &'a Region,
+        cost: &'c mut dyn Cost,
+        moments: Option<Moments>,
+        rng: Rng,
+    ) -> Self {
         let points = problem.start.clone();
         let is_unread = |&column: &usize| region.axes.iter().all(|axis| axis.column != column);
         Self {
@@ -56,7 +62,7 @@ impl<'a, 'c> Chain<'a, 'c> {
             region,
             cost,
             balance: Balance::new(&region.quotas, &points),
-            moments: None,
+            moments,
             unread: (0..points.d()).filter(is_unread).collect(),
             points,
             rng,
@@ -76,9 +82,6 @@ impl<'a, 'c> Chain<'a, 'c> {
         budget: Budget,
     ) -> Result<Outcome> {
         let mut meter = budget.start();
-        // Maximin is meant to reach the boundary, and a discrepancy knows the region by itself.
-        let is_held = criterion == Some(Criterion::MaxPro) && !self.region.axes.is_empty();
-        self.moments = is_held.then(|| Moments::new(self.problem, self.region));
         let (fixed, n) = (self.problem.fixed, self.points.n());
         let size = if criterion.is_some() { (4 * (n - fixed)).clamp(256, 2048) } else { 32 };
         let trades = size * self.unread.len() / self.points.d();

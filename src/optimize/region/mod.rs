@@ -10,6 +10,7 @@ mod tests;
 
 use self::chain::Chain;
 use self::cost::{Cost, Whole, cost_of};
+use self::moments::Moments;
 use self::moves::Proposer;
 use super::budget::Effort;
 use super::objective::Goal;
@@ -21,6 +22,8 @@ use crate::rng::Rng;
 
 /// At effort one, each cell gets this many proposals, unless that takes longer than the cap.
 const ROUNDS: f64 = 1500.0;
+/// A proposal costs twice as much under [`Moments`]. Half of this gave models as good.
+const HELD_ROUNDS: f64 = 750.0;
 const CAP_NANOSECONDS: f64 = 4e9;
 const MOST_OWN_PROPOSALS: f64 = 25_000.0;
 /// The rows of the pool that stand for the region in a discrepancy.
@@ -49,10 +52,15 @@ pub(super) fn run(
     let met = n + if let Some(Criterion::Discrepancy(_)) = criterion { SAMPLE_ROWS } else { 0 };
     let nanoseconds = 1000.0 + (met * (d + 6)) as f64 * 0.7;
     let most = criterion.map_or(MOST_OWN_PROPOSALS, |_| CAP_NANOSECONDS / nanoseconds);
-    let budget = effort.budget(most.min(ROUNDS * ((n - fixed).max(10) * d) as f64));
+    // Maximin is meant to reach the boundary, and a discrepancy knows the region by itself.
+    let is_held = criterion == Some(Criterion::MaxPro) && !region.axes.is_empty();
+    let moments = is_held.then(|| Moments::new(problem, region));
+    let rounds = if is_held { HELD_ROUNDS } else { ROUNDS };
+    let budget = effort.budget(most.min(rounds * ((n - fixed).max(10) * d) as f64));
     let (axes, kinds) = (&region.axes[..], &problem.kinds[..]);
     let proposer = Proposer { axes, kinds, spans: &spans, pool, first_free: fixed };
-    Chain::new(problem, region, &mut *cost, Rng::new(seed)).anneal(&proposer, criterion, budget)
+    let chain = Chain::new(problem, region, &mut *cost, moments, Rng::new(seed));
+    chain.anneal(&proposer, criterion, budget)
 }
 
 /// A continuous column repeats values where it follows from levels, is switched off or is missing.

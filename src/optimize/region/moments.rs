@@ -62,7 +62,9 @@ impl Scale {
         let place = ((value - self.low) * self.bins_per_unit).clamp(0.0, BINS as f64);
         let bin = (place as usize).min(BINS - 1);
         let (share, from, to) = (place - bin as f64, &self.table[bin], &self.table[bin + 1]);
-        (0..DEGREES).for_each(|m| sums[m] += weight * (from[m] + share * (to[m] - from[m])));
+        for ((sum, from), to) in sums.iter_mut().zip(from).zip(to) {
+            *sum += weight * (from + share * (to - from));
+        }
     }
 }
 

@@ -33,7 +33,8 @@ def table(runs):
 )
 @pytest.mark.filterwarnings("ignore:the model extrapolates")
 def test_a_budget_is_filled_inside(factor, top, constraint):
-    x = table(quick(sf.Space(dict.fromkeys("abcdef", factor), constraint), 30, effort=0.3)) / top
+    space = sf.Space(dict.fromkeys("abcdef", factor), constraint)
+    x = table(quick(space, 30, effort=1)) / top
     test = np.random.default_rng(0).random((20_000, 6))
     test = test[test.sum(axis=1) <= 2]
 

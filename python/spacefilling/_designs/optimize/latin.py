@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
     from numpy.typing import ArrayLike
 
+LATTICE_NOTE = "; grown from a lattice, whose runs may line up (lattices=False avoids that)"
+
 
 @result
 class OptimizedDesign(Design):
@@ -51,8 +53,7 @@ class OptimizedDesign(Design):
     lattice: bool = False
 
     def _summary(self) -> str:
-        note = "; grown from a lattice, whose runs may line up (lattices=False avoids that)"
-        return super()._summary() + (note if self.lattice else "")
+        return super()._summary() + (LATTICE_NOTE if self.lattice else "")
 
 
 def optimal_lhs(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from spacefilling._common.result import result
 from spacefilling._designs.design import Design
+from spacefilling._designs.optimize.latin import LATTICE_NOTE
 
 if TYPE_CHECKING:
     from spacefilling._space.space import Space
@@ -25,16 +26,19 @@ class SpaceDesign(Design):
         The factors and constraints.
     n_existing : int
         How many of the first rows were given as ``existing``.
+    lattice : bool
+        Whether the design grew from a lattice, so that its runs may lie on a few lines or planes.
     """
 
     value: float
     seed: int
     space: Space
     n_existing: int = 0
+    lattice: bool = False
 
     def _subset(self, **fields: Any) -> Design:
         return SpaceDesign(space=self.space, **fields)
 
     def _summary(self) -> str:
         added = f", the last {self.n - self.n_existing} new" if self.n_existing else ""
-        return super()._summary() + added
+        return super()._summary() + added + (LATTICE_NOTE if self.lattice else "")

@@ -15,6 +15,7 @@ import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
+from resource import RUSAGE_SELF, getrusage
 from statistics import geometric_mean, mean, median
 
 import numpy as np
@@ -57,8 +58,12 @@ def theirs(name: str, simulator: Simulator, seed: int) -> Result:
     unit = np.asarray(PEERS[name].design(simulator.n, simulator.d, seed))
     y = simulator.run(simulator.columns(unit), np.random.default_rng(seed))
     start = time.process_time()
-    with warnings.catch_warnings(action="ignore"):
-        predict = PEERS[name].fit(indicators(simulator, unit), y)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            predict = PEERS[name].fit(indicators(simulator, unit), y)
+    except TypeError:
+        # OpenTURNS' chaos stops on some designs with 0/1 columns.
+        return {"error": float("inf"), "seconds": 0.0}
     seconds = time.process_time() - start
     predicted = np.ravel(predict(indicators(simulator, simulator.test_points)))
     return {"error": simulator.error(predicted), "seconds": seconds}
@@ -83,7 +88,9 @@ def peer_results(name: str, simulator: Simulator, seeds: range, path: Path | Non
 
 
 def error(results: list[Result]) -> float:
-    return geometric_mean(result["error"] for result in results)
+    """Return the geometric mean of the errors, over the seeds on which the fit succeeded."""
+    errors = [result["error"] for result in results if np.isfinite(result["error"])]
+    return geometric_mean(errors) if errors else float("inf")
 
 
 def against_peers(simulators: list[Simulator], seeds: range, options: argparse.Namespace) -> None:
@@ -135,6 +142,32 @@ def against_kriging(simulators: list[Simulator], seeds: range, _: argparse.Names
     print(f"\nAuto has {geometric_mean(ratios):.2f} of Kriging's error.")
 
 
+def speed() -> None:
+    """Time one fit of each library on the wing weight, 100 x 10, and then large sizes."""
+    wing, arm, rng = BY_NAME["wing"], BY_NAME["arm"], np.random.default_rng(0)
+    fit, peer = ours(wing, 0)["seconds"], theirs("SMT", wing, 0)["seconds"]
+    print(f"Fit of 100 x 10: {fit:.2f} s, and SMT {peer:.1f} s, or {peer / fit:.1f} times as long")
+    for simulator, n, m in (wing, 100, 100_000), (arm, 10_000, 4000):
+        x, new = rng.random((n, simulator.d)), rng.random((m, simulator.d))
+        start = time.process_time()
+        model = sf.models.Auto().fit(x, simulator.run(simulator.columns(x)))
+        fitted = time.process_time()
+        model.predict(new)
+        seconds, peak = time.process_time() - fitted, getrusage(RUSAGE_SELF).ru_maxrss / 1e6
+        found = simulator.error(model.predict(simulator.test_points))
+        print(
+            f"{simulator.name}, {n} x {simulator.d}: fit {fitted - start:.1f} s, {m} predictions "
+            f"{seconds:.2f} s, error {found:.2g}, peak memory {peak:.2f} GB"
+        )
+
+
+def irsn(folder: Path) -> None:
+    data = sf.datasets.load_irsn5d(folder)
+    for model in sf.models.Auto(), sf.models.Kriging():
+        rmse = sf.models.rmse(data.y_test, model.fit(data.x, data.y).predict(data.x_test))
+        print(f"IRSN, {type(model).__name__}: {rmse / data.y_test.std():.3f}")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", default=list(GROUPS))
@@ -142,7 +175,11 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, help="a file for the peers' results")
     parser.add_argument("--share", type=float, default=1.0, help="our runs, as a share of theirs")
     parser.add_argument("--kriging", action="store_true", help=against_kriging.__doc__)
+    parser.add_argument("--speed", action="store_true", help=speed.__doc__)
+    parser.add_argument("--irsn", type=Path, help="a folder with the IRSN data, to fit those")
     options = parser.parse_args()
+    if options.speed or options.irsn:
+        raise SystemExit(speed() if options.speed else irsn(options.irsn))
     for group in options.groups:
         print(f"\n## {group}")
         report = against_kriging if options.kriging else against_peers

@@ -23,15 +23,13 @@ pub(crate) enum Shape {
     Cauchy,
     Matern52,
     Matern32,
-    Exponential,
 }
 
-const NAMES: [(&str, Shape); 5] = [
+const NAMES: [(&str, Shape); 4] = [
     ("gaussian", Shape::Gaussian),
     ("cauchy", Shape::Cauchy),
     ("matern52", Shape::Matern52),
     ("matern32", Shape::Matern32),
-    ("exponential", Shape::Exponential),
 ];
 
 impl FromStr for Shape {
@@ -71,10 +69,6 @@ impl Shape {
                 let e = decay(s);
                 ((one + s) * e, back * e)
             }
-            Self::Exponential => {
-                let e = decay(s);
-                (e, r.if_less(zero, e, zero.if_less(r, zero - e, zero)))
-            }
         }
     }
 }
@@ -82,7 +76,7 @@ impl Shape {
 /// Runs `$call` with `$shape` as a constant, so that its loops are compiled without branches.
 macro_rules! specialize {
     ($chosen:expr, $shape:ident => $call:expr) => {
-        specialize!($chosen, $shape, $call, Gaussian Cauchy Matern52 Matern32 Exponential)
+        specialize!($chosen, $shape, $call, Gaussian Cauchy Matern52 Matern32)
     };
     ($chosen:expr, $shape:ident, $call:expr, $($variant:ident)*) => {
         match $chosen {

@@ -107,3 +107,14 @@ def test_a_pickle_names_no_private_module(runs, new):
     stored = pickle.dumps(model)
     assert b"_auto" not in stored
     assert_array_equal(pickle.loads(stored).predict(new), model.predict(new))
+
+
+def test_a_missing_cell_is_no_value_at_all():
+    space = sf.Space(
+        {"solver": ["cg", "gmres"], "restart": (10, 50), "tol": (0, 1)},
+        only_if={"restart": "solver == 'gmres'"},
+    )
+    runs = sf.design(space, 20, seed=0)
+    model = Auto().fit(runs, runs["tol"] + np.nan_to_num(runs["restart"]) / 10)
+    new = {"solver": ["cg", "cg", "gmres"], "restart": [None, 45, 20], "tol": [0.5] * 3}
+    assert_allclose(model.predict(new), [0.5, 0.5, 2.5], atol=0.02)

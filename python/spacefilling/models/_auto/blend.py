@@ -7,20 +7,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import expit, stdtrit
 
 from spacefilling._common.progress import ProgressBar
 from spacefilling.models._data import Array, Indices, extents
 
 from .likelihood import Estimate
 from .posterior import MOST_CENTRES, Posterior
-from .search import cost, fitted, search, starts
+from .search import PLAIN, cost, differs, fitted, search, starts
 from .sites import Sites
 
 #: The structure is searched for on this many runs, and its parameters estimated on this many.
 SEARCH_RUNS, ESTIMATE_RUNS = 200, 1000
 #: More members, or lighter ones, gained under 1% and slow every prediction.
-_MOST_MEMBERS, _LEAST_WEIGHT = 4, 0.05
+_MOST_MEMBERS, _LEAST_WEIGHT = 3, 0.05
+#: The share of the responses' range that even an exact polynomial's predictions are unsure of.
+_ROUNDING = 1e-6
 #: Cross-validation stops once it has predicted this many runs.
 _ENOUGH_PREDICTIONS = 400
 
@@ -74,9 +76,9 @@ class Blend:
         found = search(ordered.take(slice(SEARCH_RUNS)), responses[:SEARCH_RUNS])
         if len(rows) > SEARCH_RUNS:
             # More runs may show detail that looked like noise, which the fresh starts can take up.
-            processes = [fit.process for fit in _best(found)[0]] + list(starts(sites))[:3]
+            processes = [fit.process for fit in _best(found)[0]] + list(starts(sites))[1:3]
             found = fitted(processes, ordered.take(slice(ESTIMATE_RUNS)), responses[:ESTIMATE_RUNS])
-        fits, weights = _best(found, 2 if len(rows) > MOST_CENTRES else _MOST_MEMBERS)
+        fits, weights = _best(found, 1 if len(rows) > MOST_CENTRES else _MOST_MEMBERS)
         errors = np.full(len(y), np.nan)
         errors[rows[:ESTIMATE_RUNS]] = weights @ np.array([fit.errors for fit in fits])
         members = tuple(Posterior.of(fit, ordered, responses) for fit in fits)
@@ -96,11 +98,11 @@ class Blend:
         latents, values = self._predictions(new)
         mean, quantile = self.weights @ values, self.quantile(level)
         # Squares are taken of ratios, since those of the responses may overflow.
-        scale, squares = np.ptp(self.y), np.zeros((3, new.n))
+        scale, squares = np.ptp(self.y), np.zeros((3, new.n)) + _ROUNDING**2
         for weight, member, latent, value in zip(
             self.weights, self.members, latents, values, strict=True
         ):
-            deviation = np.sqrt(member.latent_variance(new) + member.noise)
+            deviation = np.sqrt(member.latent_variance(new) + member.inflation * member.noise)
             below, above, lower, upper = (
                 member.transform.inverse(latent + step * deviation)
                 for step in (-1, 1, -quantile, quantile)
@@ -175,15 +177,25 @@ def distinct_rows(sites: Sites, y: Array) -> Indices:
 
 
 def _best(found: list[Estimate], count: int = _MOST_MEMBERS) -> tuple[list[Estimate], Array]:
-    """Return the best fits and their weights. Several starts may have ended at one fit."""
+    """Return the best fits that differ from one another, and their weights, heaviest first."""
+    found = sorted(found, key=cost)
     fits: list[Estimate] = []
-    for fit in sorted(found, key=cost):
-        size = 0.05 * np.linalg.norm(fit.errors)
-        if len(fits) < count and all(np.linalg.norm(fit.errors - b.errors) >= size for b in fits):
+    for fit in found:
+        if len(fits) < count and differs(fit, fits, 0.4):
             fits.append(fit)
     weights = np.exp([cost(fits[0]) - cost(fit) for fit in fits])
-    weights = weights[weights >= _LEAST_WEIGHT * weights.sum()]
-    return fits[: len(weights)], weights / weights.sum()
+    weights /= weights.sum()
+    # Where the runs are too few to resolve a response, the search finds structure that is not
+    # there. So ordinary kriging has a share as long as its errors are of the same size.
+    if plain := next((fit for fit in found if fit.process.held == PLAIN), None):
+        share = expit(2 * np.log(weights @ [fit.squares for fit in fits] / plain.squares))
+        weights *= 1 - share
+        if same := [k for k, fit in enumerate(fits) if fit is plain]:
+            weights[same] += share
+        else:
+            fits, weights = [*fits, plain], np.r_[weights, share]
+    kept = [k for k in np.argsort(-weights) if weights[k] >= _LEAST_WEIGHT]
+    return [fits[k] for k in kept], weights[kept] / weights[kept].sum()
 
 
 def _folds(unit: Array) -> Iterator[Indices]:

@@ -95,7 +95,7 @@ def _numbers(space: Space, columns: Columns) -> Array:
     numbers = {
         name: as_vector(given[name], f"column {shown(name)} of X")
         for name, factor in space.factors.items()
-        if factor._is_numeric and not getattr(space, "only_if", None)
+        if factor._is_numeric and not space.only_if
     }
     if others := {name: f for name, f in space.factors.items() if name not in numbers}:
         runs = read_runs(Space(others) if numbers else space, given, "X", beyond=True)

@@ -44,6 +44,11 @@ class Estimate:
     #: The same, divided by its predicted standard deviation.
     scores: Array
 
+    @property
+    def squares(self) -> float:
+        """The mean squared error, never 0."""
+        return float(np.mean(self.errors**2)) + 1e-300
+
 
 class Likelihood:
     """Minus the log posterior, with the constant mean and the overall variance profiled out."""
@@ -58,9 +63,9 @@ class Likelihood:
             return
         self.transform = Transform.of(y, process.parameters)
         self.t = self.transform.forward(y)
-        solved, self.ones = dpotrs(self.root, np.array([self.t, np.ones(sites.n)]).T, 1)[0].T
-        self.mean = solved.sum() / self.ones.sum()
-        self.alpha = solved - self.mean * self.ones
+        self.ones = dpotrs(self.root, np.ones(sites.n), 1)[0]
+        self.mean = self.ones @ self.t / self.ones.sum()
+        self.alpha = dpotrs(self.root, self.t - self.mean, 1)[0]
         self.variance = self.alpha @ (self.t - self.mean) / (sites.n - 1)
         centre, spread, freedom, _ = priors
         self.gaps = process.vector() - centre

@@ -32,6 +32,9 @@ class _Text(str):
     def __repr__(self) -> str:
         return str(self)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
 
 @public
 class Auto(RegressorMixin, BaseEstimator):  # type: ignore[misc]

@@ -46,7 +46,10 @@ class Posterior:
     @classmethod
     def of(cls, fit: Estimate, sites: Sites, y: Array) -> Posterior:
         """Condition on all runs a process that may have been estimated on the first of them."""
-        inflation = float(np.mean(fit.scores**2))
+        # The scores allow for the parameters, and not for the choice of structure. These two
+        # factors brought 95% intervals to that coverage on the tuning simulators.
+        chosen = 1.6 * np.exp(0.7 * fit.process.choices / len(fit.scores))
+        inflation = float(chosen * max(np.mean(fit.scores**2), 1))
         found = cls(fit.process, fit.transform, fit.mean, fit.variance, inflation, sites, fit.alpha)
         if len(fit.alpha) == sites.n:
             return found

@@ -10,7 +10,7 @@ import numpy as np
 from spacefilling.models._data import Array
 
 from .sites import Sites
-from .terms import Parameters, Term
+from .terms import Parameters, Polynomial, Term
 
 #: The least nugget, as a share of the variance: what Cholesky's rounding errors need.
 JITTER = 1e-12
@@ -33,10 +33,10 @@ PRIORS = {
     "scale": Prior(0, 6, 100, 30),
     "weight": Prior(0, 4, 100, 20),
     "rate": Prior(0, 1.5, 100, 6),
-    "warp": Prior(0, 1, 100, 12),
-    "amplitude": Prior(0, 1, 100, 8),
-    "direction": Prior(0, 1.5, 100, 60),
-    "curvature": Prior(0, 1, 100, 60),
+    "warp": Prior(0, 0.6, 3, 12),
+    "amplitude": Prior(0, 0.5, 3, 8),
+    "direction": Prior(0, 1, 3, 60),
+    "curvature": Prior(0, 0.6, 3, 60),
 }
 
 
@@ -46,6 +46,8 @@ class Process:
 
     terms: tuple[Term, ...]
     parameters: Parameters
+    #: The names of parameters that are not estimated.
+    held: tuple[str, ...] = ()
 
     def covariance(self, sites: Sites, others: Sites | None = None) -> Array:
         """Return a row for each of the others and a column for each site, without the noise."""
@@ -66,8 +68,16 @@ class Process:
         return float(np.exp(self.parameters["nugget"][0]))
 
     @property
+    def choices(self) -> float:
+        """The log of the number of ways in which its polynomials could have been chosen."""
+        polynomials = (term for term in self.terms if isinstance(term, Polynomial))
+        return float(sum(len(term.degrees) * np.log(term.candidates) for term in polynomials))
+
+    @property
     def blocks(self) -> list[Parameters]:
-        return [self.parameters, *(term.parameters for term in self.terms)]
+        """The parameters that are estimated: the process's own, and then each term's."""
+        every = self.parameters, *(term.parameters for term in self.terms)
+        return [{name: each[name] for name in each if name not in self.held} for each in every]
 
     def vector(self) -> Array:
         """Return all parameters in a row."""
@@ -87,4 +97,5 @@ class Process:
                 blocks[-1][name] = vector[start : start + value.size].reshape(value.shape)
                 start += value.size
         pairs = zip(self.terms, blocks[1:], strict=True)
-        return Process(tuple(replace(term, parameters=new) for term, new in pairs), blocks[0])
+        terms = tuple(replace(term, parameters=term.parameters | new) for term, new in pairs)
+        return Process(terms, blocks[0], self.held)

@@ -48,7 +48,7 @@ class Reading:
             columns = list(rows.values())
         elif self.is_unit:
             columns = list(space.from_unit(rows).values())
-        elif all(numeric for _, numeric in space._kinds()) and not getattr(space, "only_if", None):
+        elif all(numeric for _, numeric in space._kinds()) and not space.only_if:
             columns = list(_inputs.as_matrix(rows).T)
         else:
             columns = list(np.atleast_2d(np.array(rows, dtype=object)).T)

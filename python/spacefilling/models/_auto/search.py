@@ -19,23 +19,32 @@ from .process import Process
 from .sites import Sites
 from .terms import Inputs, Kernel, Polynomial, Ridge, Term
 
+#: With these held, a process is ordinary kriging.
+PLAIN = ("weight", "warp")
 _ROUNDS = 3
 _MOST_TERMS = 3
 #: Log rates at which the shapes fall about equally fast.
-_RATES = {"gaussian": 0.0, "cauchy": 0.0, "matern52": 0.7, "matern32": 0.5, "exponential": -0.5}
+_RATES = {"gaussian": 0.0, "cauchy": 0.0, "matern52": 0.7, "matern32": 0.5}
 
 
 def search(sites: Sites, y: Array) -> list[Estimate]:
     """Return every process that was fitted."""
     found = fitted(starts(sites), sites, y)
-    untried = list(found)
+    parents: list[Estimate] = []
     for _ in range(_ROUNDS):
-        untried.sort(key=cost)
-        parent = Parent(untried.pop(0), sites, y)
-        children = fitted((new for change in CHANGES for new in change(parent)), sites, y)
-        found += children
-        untried += children
+        untried = (fit for fit in sorted(found, key=cost) if differs(fit, parents, 0.2))
+        if (best := next(untried, None)) is None:
+            break
+        parents.append(best)
+        parent = Parent(best, sites, y)
+        found += fitted((new for change in CHANGES for new in change(parent)), sites, y)
     return found
+
+
+def differs(fit: Estimate, others: list[Estimate], share: float) -> bool:
+    """Return whether the fit's errors are at least this share away from those of all others."""
+    size = share * np.linalg.norm(fit.errors)
+    return all(np.linalg.norm(fit.errors - other.errors) > size for other in others)
 
 
 def fitted(processes: Iterable[Process], sites: Sites, y: Array) -> list[Estimate]:
@@ -44,20 +53,20 @@ def fitted(processes: Iterable[Process], sites: Sites, y: Array) -> list[Estimat
 
 def cost(fit: Estimate) -> float:
     """Return minus the log of a fit's weight in the blend."""
-    polynomials = (term for term in fit.process.terms if isinstance(term, Polynomial))
-    choices = sum(len(term.degrees) * np.log(term.candidates) for term in polynomials)
-    evidence = fit.misfit + 0.5 * fit.complexity + 0.3 * choices
-    size = np.log(np.mean(fit.errors**2) + 1e-300)
-    return float(7 * evidence / len(fit.errors) + size)
+    evidence = fit.misfit + 0.85 * fit.complexity + 0.55 * fit.process.choices
+    # The likelihood alone can be won by a transform that predicts badly in the response's units.
+    return float(7 * evidence / len(fit.errors) + 0.25 * np.log(fit.squares))
 
 
 def starts(sites: Sites) -> Iterator[Process]:
-    """Yield processes from additive to interacting, from smooth to peaked, and a noisy one."""
+    """Yield two plain processes, and then others from additive to interacting, and a noisy one."""
+    for rate, shape in (0.7, "gaussian"), (1.5, "matern52"):
+        yield replace(_process(-10, _inputs(sites, rate, 12, shape=shape)), held=PLAIN)
     yield _process(-10, _inputs(sites, 0, 0))
     yield _process(-10, _inputs(sites, 0.7, -3))
-    yield _process(-10, _inputs(sites, 0.5, 3, shape="cauchy"))
+    yield _process(-10, _inputs(sites, 2, -2, shape="cauchy"))
     yield _process(-10, _inputs(sites, 1, 0, shape="matern52"))
-    yield _process(-3, _inputs(sites, 0, -1))
+    yield replace(_process(-3, _inputs(sites, 0, -1)), held=("warp",))
     yield _process(-10, _inputs(sites, 0, 1), _inputs(sites, 0.7, -5, scale=3))
 
 

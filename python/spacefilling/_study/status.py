@@ -6,24 +6,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import NamedTuple
 
 import numpy as np
 
 from spacefilling._common.text import counted, printable
+from spacefilling._study.history import Accuracy, Score
+from spacefilling._study.surrogates import LEAST_RUNS
 
 _SHOWN_FITS = 6
 _SHOWN_REASONS = 5
 #: Below this error, more runs would change nothing that a plot could show.
 _EXACT = 0.001
-
-
-class Accuracy(NamedTuple):
-    """How well a model predicted each run from the others."""
-
-    runs: int
-    #: The root mean squared error, as a share of the response's standard deviation.
-    error: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,7 +28,9 @@ class Status:
     pending: int
     #: For each response, the finished runs that have it.
     counts: Mapping[str, int]
-    #: For each response, every fit so far, oldest first.
+    #: For each response, its latest cross-validation, if there has been one.
+    accuracy: Mapping[str, Score | None]
+    #: For each response, the errors of earlier models on the runs that came next, oldest first.
     history: Mapping[str, Sequence[Accuracy]]
     #: Why each failed run failed, by its number.
     reasons: Mapping[int, str]
@@ -43,28 +38,26 @@ class Status:
     def advice(self, response: str) -> str:
         """Say whether more runs are likely to improve a response's model."""
         fits = self.history[response]
-        if not fits:
-            return "There is no model yet."
-        last = fits[-1]
-        if last.error <= _EXACT:
+        last = self.accuracy[response] or (fits[-1] if fits else None)
+        if last is not None and last.error <= _EXACT:
             return "The model is all but exact; more runs would add little."
-        if (power := _power(fits)) is None:
+        if last is None or (power := _power(fits)) is None:
             return "It is too early to tell how much more runs would help."
-        if power < 0.15:
+        if power < 0.25:
             if last.error > 0.5:
                 return "The model has not found the pattern yet; that may take many more runs."
-            return "The error has stopped falling; noise or a sharp feature may be the limit."
+            return "The error is hardly falling; noise or a sharp feature may be the limit."
         # Early gains seldom last, so the forecast is no better than the square of the runs.
         forecast = last.error * 2 ** -min(power, 2)
-        return f"The error is falling: about {percent(forecast)} at {2 * last.runs:,} runs."
+        return f"The error is falling: perhaps {percent(forecast)} at {2 * last.runs:,} runs."
 
     def __repr__(self) -> str:
         total = counted(self.done + self.failed + self.pending, "run")
         lines = [f"{total}: {self.done:,} done, {self.failed:,} failed, {self.pending:,} pending"]
         for response in self.counts:
             lines += ["", *self._about(response)]
-        if any(self.history.values()):
-            lines += ["", "Error: RMSE / sd, leaving one run out. The report has a stricter test."]
+        if any([*self.history.values(), *self.accuracy.values()]):
+            lines += ["", "An error is the RMSE, as a share of the response's standard deviation."]
         if self.reasons:
             lines += ["", "Failed:", *self._failures()]
         return "\n".join(map(printable, lines))
@@ -73,18 +66,23 @@ class Status:
         return f"<pre>{escape(repr(self))}</pre>"
 
     def _about(self, response: str) -> list[str]:
-        fits, count = self.history[response], self.counts[response]
-        if not fits:
-            return [f"{response}: {counted(count, 'result')}, and no model yet"]
-        last = fits[-1]
-        lines = [f"{response}: error {percent(last.error)} with {last.runs:,} runs"]
-        if len(fits) > 1:
+        fits, count, last = self.history[response], self.counts[response], self.accuracy[response]
+        lines = [f"{response}: {counted(count, 'result')}"]
+        if last is not None:
+            of = "" if last.runs == count else f" of the first {last.runs:,}"
+            lines[0] += (
+                f", error {percent(last.error)} in cross-validation{of}; "
+                f"95% intervals held {last.coverage:.0%}"
+            )
+        if fits:
             picked = np.unique(np.linspace(0, len(fits) - 1, _SHOWN_FITS).round().astype(int))
-            lines.append("  runs " + "".join(f"{fits[k].runs:>8,}" for k in picked))
-            lines.append("  error" + "".join(f"{percent(fits[k].error):>8}" for k in picked))
-        lines.append(f"  {self.advice(response)}")
-        if last.runs != count:
-            lines.append(f"  There are {count:,} results now; refit=True (--refit) takes them in.")
+            runs = "".join(f"{fits[k].runs:>8,}" for k in picked)
+            errors = "".join(f"{percent(fits[k].error):>8}" for k in picked)
+            lines += [f"  model of so many runs {runs}", f"  error on the next ones{errors}"]
+        if fits or last:
+            lines.append(f"  {self.advice(response)}")
+        if count >= LEAST_RUNS and (last is None or last.runs != count):
+            lines.append("  status with refit=True (--refit) tests the model of all results.")
         return lines
 
     def _failures(self) -> list[str]:
@@ -106,6 +104,8 @@ def percent(share: float) -> str:
 
 def _power(fits: Sequence[Accuracy]) -> float | None:
     """Return p in error ~ runs^-p, over the last doubling of the runs or the nearest to it."""
+    if len(fits) < 2:
+        return None
     start = max((k for k, fit in enumerate(fits) if 2 * fit.runs <= fits[-1].runs), default=0)
     if fits[-1].runs < 1.3 * fits[start].runs:
         return None

@@ -278,28 +278,31 @@ class Study:
         Parameters
         ----------
         refit : bool, optional
-            Whether to fit the models to the latest results first. Default: up to 200 runs.
+            Whether to fit and cross-validate the models of the latest results first, which takes
+            as long as ten fits. Default: up to 200 runs.
 
         Returns
         -------
         Status
-            It prints as a summary. ``done``, ``failed`` and ``pending`` are counts, and
-            ``history[response]`` has the ``runs`` and ``error`` of each fit so far.
+            It prints as a summary. ``done``, ``failed`` and ``pending`` are counts.
+            ``accuracy[response]`` has the ``error`` and ``coverage`` in cross-validation, and
+            ``history[response]`` the ``runs`` of earlier models and their ``error`` on the next.
         """
         records = self._store.read()
         counts = {name: len(records.usable(name)) for name in records.measured()}
         for name, count in counts.items():
             wanted = count <= _QUICK_FIT if refit is None else as_flag(refit, "refit")
             if wanted and count >= LEAST_RUNS:
-                self._surrogates.model(records, name)
+                self._surrogates.validated(records, name)
                 self._surrogates.look_back(records, name)
-        rows = records.rows(FAILED)
+        rows, history = records.rows(FAILED), self._surrogates.history
         return Status(
             done=records.count(DONE),
             failed=len(rows),
             pending=records.count(PENDING),
             counts=counts,
-            history={name: self._surrogates.history(name) for name in counts},
+            accuracy={name: history.validation(name, count) for name, count in counts.items()},
+            history={name: history.trend(name, count) for name, count in counts.items()},
             reasons=dict(zip(records.numbers[rows].tolist(), records.reasons[rows], strict=True)),
         )
 
@@ -343,7 +346,7 @@ class Study:
             found = {name: model.predict(inputs), f"{name}_lower": lower, f"{name}_upper": upper}
             if shared := [key for key in found if key in columns]:
                 raise ValueError(f"two columns would be named {shown(shared[0])}; rename one")
-            columns |= {key: np.ravel(values) for key, values in found.items()}
+            columns |= found
         return StudyTable(columns)
 
     def _models(self, records: Records) -> dict[str, Auto]:

@@ -9,6 +9,7 @@ import hashlib
 import re
 import warnings
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,15 +19,15 @@ from spacefilling._common.checks import IndexArray
 from spacefilling._common.text import counted, shown
 from spacefilling._space.space import Space
 from spacefilling._study.folder import Memory
+from spacefilling._study.history import CROSS_VALIDATION, LEAST_TESTED, NEXT_RUNS, History, Score
 from spacefilling._study.records import Records
-from spacefilling._study.status import Accuracy
-from spacefilling._tables import open_table, write_table
 
 if TYPE_CHECKING:
     from spacefilling.models import Auto
 
-MODELS, HISTORY = "models", "history.csv"
+MODELS = "models"
 LEAST_RUNS = 5
+_ANY_DIGEST = "?" * 12
 
 
 class Surrogates:
@@ -35,7 +36,7 @@ class Surrogates:
     def __init__(self, space: Space, store: Memory) -> None:
         self._space, self._store = space, store
         self._models: dict[str, tuple[str, Auto]] = {}
-        self._history: dict[str, dict[int, Accuracy]] = {}
+        self.history = History(store)
 
     def model(self, records: Records, response: str) -> Auto:
         """Return the model of every finished run that has this response."""
@@ -46,34 +47,60 @@ class Surrogates:
                 f"has {counted(len(rows), 'such run')}"
             )
         digest = self._digest(records, response, rows)
-        if self._models.get(response, ("",))[0] != digest:
+        last_digest, last = self._models.get(response, ("", None))
+        if last_digest != digest:
             model = self._load(response, digest)
             if model is None:
+                if last := self._load(response, _ANY_DIGEST) or last:
+                    self._test(last, records, response, rows)
                 model = self._fit(records, response, rows)
                 self._save(response, digest, model)
-            self._note(response, _accuracy(model), most=len(rows))
             self._models[response] = digest, model
         return self._models[response][1]
 
-    def look_back(self, records: Records, response: str) -> None:
-        """Fit the earlier runs alone, where results came all at once and so show no trend."""
-        rows = records.usable(response)
-        count = 2 * len(rows) // 3
-        if count >= LEAST_RUNS and all(fit.runs > 1.1 * count for fit in self.history(response)):
-            model = self._fit(records, response, rows[:count])
-            self._note(response, _accuracy(model), most=len(rows))
+    def validated(self, records: Records, response: str) -> Auto:
+        """Return the model with its cross-validation, which is slow and so is saved with it."""
+        model = self.model(records, response)
+        fit = model._fits[0]
+        is_new, found = "validation" not in vars(fit), fit.validation
+        if is_new:
+            self._save(response, self._models[response][0], model)
+        sizes = len(fit.y), len(found.rows)
+        self.history.add(Score(response, CROSS_VALIDATION, *sizes, found.error, found.coverage))
+        return model
 
-    def history(self, response: str) -> tuple[Accuracy, ...]:
-        """Return the accuracy of each fit so far."""
-        self._read_history()
-        return tuple(sorted(self._history.get(response, {}).values()))
+    def look_back(self, records: Records, response: str) -> None:
+        """Test models of the earlier runs, where results came all at once and show no trend."""
+        rows = records.usable(response)
+        if len(self.history.trend(response, len(rows))) < 2:
+            for first, last in pairwise(len(rows) * k // 4 for k in (2, 3, 4)):
+                if first >= LEAST_RUNS and last - first >= LEAST_TESTED:
+                    model = self._fit(records, response, rows[:first])
+                    self._test(model, records, response, rows[:last])
+
+    def _test(self, model: Auto, records: Records, response: str, rows: IndexArray) -> None:
+        """Score a model on those of the rows that it has not seen."""
+        fit, values = model._fits[0], records.responses[response]
+        # An edited space may not suit the old model, and new runs may lie beyond the old ones.
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            places, seen = model._encode(records.inputs(rows)), fit.sites.unit
+            known = set(map(tuple, seen.round(9).tolist()))
+            is_new = np.array([tuple(place) not in known for place in places.round(9).tolist()])
+            spread = values[records.usable(response)].std()
+            if is_new.any() and spread and np.isin(fit.y, values[rows]).mean() > 0.5:
+                truth = values[rows][is_new]
+                predicted, _, lower, upper = fit.spread(places[is_new])
+                error = float(np.sqrt(np.mean(((predicted - truth) / spread) ** 2)))
+                coverage = float(np.mean((lower <= truth) & (truth <= upper)))
+                self.history.add(Score(response, NEXT_RUNS, len(seen), len(truth), error, coverage))
 
     def _fit(self, records: Records, response: str, rows: IndexArray) -> Auto:
         from spacefilling.models import Auto
 
-        return Auto(self._space).fit(
-            records.inputs(rows), {response: records.responses[response][rows]}
-        )
+        model = Auto(self._space).fit(records.inputs(rows), records.responses[response][rows])
+        # Fitted on a mapping, it would have the name but predict a matrix of one column.
+        model.response_names_ = (response,)
+        return model
 
     def _digest(self, records: Records, response: str, rows: IndexArray) -> str:
         columns = [*records.inputs(rows).values(), records.responses[response][rows]]
@@ -82,7 +109,7 @@ class Surrogates:
             is_numeric = column.dtype.kind in "fiu"
             cells = column.astype("<f8") if is_numeric else np.frombuffer(_spelled(column), "u1")
             digest.update(np.where(np.isnan(cells), np.inf, cells).astype(cells.dtype).tobytes())
-        return digest.hexdigest()[:12]
+        return digest.hexdigest()[: len(_ANY_DIGEST)]
 
     def _file(self, response: str, digest: str) -> Path | None:
         """Return the model's file, named so that any response is safe and any change shows."""
@@ -93,14 +120,19 @@ class Surrogates:
             stem += "_" + hashlib.sha256(repr(response).encode()).hexdigest()[:4]
         return self._store.path / MODELS / f"{stem}-{digest}.json"
 
+    def _files(self, response: str, digest: str) -> list[Path]:
+        file = self._file(response, digest)
+        return list(file.parent.glob(file.name)) if file else []
+
     def _load(self, response: str, digest: str) -> Auto | None:
         from spacefilling.models import load
 
-        if file := self._file(response, digest):
+        for file in self._files(response, digest):
             with suppress(OSError, ValueError), warnings.catch_warnings(action="ignore"):
                 model = load(file)
-                # With the constraints that are functions, which the file lacks.
-                model.space = model.space_ = self._space
+                if digest != _ANY_DIGEST:
+                    # With the constraints that are functions, which the file lacks.
+                    model.space = model.space_ = self._space
                 return model
         return None
 
@@ -112,46 +144,10 @@ class Surrogates:
             with suppress(OSError):
                 file.parent.mkdir(exist_ok=True)
                 save(model, file)
-                for old in file.parent.glob(file.name.replace(digest, "?" * len(digest))):
+                for old in self._files(response, _ANY_DIGEST):
                     if old != file:
                         old.unlink(missing_ok=True)
-
-    def _read_history(self) -> None:
-        if self._store.path is None:
-            return
-        with suppress(OSError, ValueError):
-            table = open_table(self._store.path / HISTORY)
-            figures = table.numeric(Accuracy._fields).tolist()
-            history: dict[str, dict[int, Accuracy]] = {}
-            for name, (runs, error) in zip(table.cells().get("response", ()), figures, strict=True):
-                history.setdefault(str(name), {})[int(runs)] = Accuracy(int(runs), error)
-            for name, fits in history.items():
-                self._history[name] = fits | self._history.get(name, {})
-
-    def _note(self, response: str, accuracy: Accuracy, most: int) -> None:
-        def add() -> bool:
-            self._read_history()
-            old = self._history.get(response, {})
-            kept = {runs: fit for runs, fit in old.items() if runs <= most}
-            self._history[response] = kept | {accuracy.runs: accuracy}
-            return self._history[response] != old
-
-        if add() and self._store.path is not None:
-            with suppress(OSError), self._store.lock("history"):
-                add()
-                rows = [
-                    (k, *fit) for k, fits in self._history.items() for fit in sorted(fits.values())
-                ]
-                columns = zip(("response", *Accuracy._fields), zip(*rows, strict=True), strict=True)
-                write_table(self._store.path / HISTORY, dict(columns))
 
 
 def _spelled(labels: np.ndarray) -> bytes:
     return repr(list(map(str, labels.tolist()))).encode(errors="backslashreplace")
-
-
-def _accuracy(model: Auto) -> Accuracy:
-    """Return the leave-one-out error, which comes with the fit. `summary` costs ten fits more."""
-    fit = model._fits[0]
-    error = np.sqrt(np.nanmean((fit.errors / fit.y.std()) ** 2)) if fit.members else 0.0
-    return Accuracy(len(fit.y), float(f"{error:.4g}"))

@@ -197,7 +197,7 @@ def status(
     *,
     refit: Annotated[
         bool | None,
-        option("--refit/--no-refit", help="Fit the latest results first. Default: up to 200 runs."),
+        option("--refit/--no-refit", help="Test the latest models first. Default: up to 200 runs."),
     ] = None,
     as_json: _options.Json = False,
 ) -> None:
@@ -208,6 +208,7 @@ def status(
     responses = {
         name: {
             "results": count,
+            "accuracy": (score := found.accuracy[name]) and score._asdict(),
             "history": [fit._asdict() for fit in found.history[name]],
             "advice": found.advice(name),
         }

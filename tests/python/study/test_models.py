@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 import spacefilling as sf
 from numpy.testing import assert_allclose, assert_array_equal
-from spacefilling._study.status import Accuracy, Status
+from spacefilling._study.history import Accuracy
+from spacefilling._study.status import Status
 
 pytestmark = pytest.mark.usefixtures("short_search")
 
@@ -40,6 +41,8 @@ def test_predictions_have_intervals_and_sensitivities_their_factors(planned):
         assert_allclose(wide[name], truth, atol=0.01)
         ends = [table[f"{name}_{end}"] for end in ("lower", "upper") for table in (wide, narrow)]
         assert (np.diff([ends[0], ends[1], wide[name], ends[3], ends[2]], axis=0) > 0).all()
+    assert_array_equal(study.model("f").predict(new), wide["f"], strict=True)
+    assert sf.Study.open(study.path).model("f").response_names_ == ("f",)
     assert study.sensitivity("f").total["a"] > 0.95
     with pytest.raises(ValueError, match="one of 'f', 'g/h'"):
         study.model()
@@ -61,29 +64,41 @@ def test_a_model_is_fitted_only_when_its_runs_have_changed(planned, fits):
     [file] = (study.path / "models").iterdir()
     file.write_text("{")
     (study.path / "history.csv").write_text("?")
-    assert [fit.runs for fit in sf.Study.open(study.path).status().history["y"]] == [6, 10]
-    assert fits == [10, 10, 10, 6]
+    assert sf.Study.open(study.path).status().accuracy["y"].runs == 10
+    assert fits == [10, 10, 10]
+
+
+def test_status_is_the_models_own_cross_validation_and_looks_back(planned, fits):
+    study = planned(24).run(lambda x: np.sin(6 * x["a"]) * x["b"], 24)
+    status = study.status()
+    assert [fit.runs for fit in status.history["y"]] == [12, 18]
+    assert_allclose(status.accuracy["y"].error, study.model()._fits[0].validation.error, 1e-3)
+    assert str(sf.Study.open(study.path).status()) == str(status)
+    assert fits == [24, 12, 18]
 
 
 def test_status_follows_the_error_and_fits_no_large_study(planned, fits):
     study = planned(300)
-    for n in (8, 16, 32):
-        study.run(lambda x: np.sin(6 * x["a"]) * x["b"], n).model()
-    runs = study.runs
+    errors = []
+    for n, more in [(8, 16), (16, 32)]:
+        model = sf.Study.open(study.path).run(lambda x: np.sin(6 * x["a"]) * x["b"], n).model()
+        runs = study.run(lambda x: np.sin(6 * x["a"]) * x["b"], more).runs
+        misses = (model.predict(runs) - runs["y"])[n:more]
+        errors.append(np.sqrt(np.mean(misses**2)) / runs["y"][:more].std())
+    study.model()
     study.tell({"run": runs["run"][32:], "y": runs["a"][32:]})
     status = sf.Study.open(study.path).status()
     assert fits == [8, 16, 32]
-    errors = [fit.error for fit in status.history["y"]]
-    assert errors[0] > errors[1] > errors[2]
+    assert_allclose(status.history["y"], [(8, errors[0]), (16, errors[1])], rtol=1e-3)
     assert "300 runs: 300 done" in str(status)
-    assert "There are 300 results now" in str(status)
+    assert "--refit" in str(status)
 
 
 @pytest.mark.parametrize(
     ("errors", "advice"),
     [
-        ([0.2, 0.1, 0.05], "about 2.5% at 160 runs"),
-        ([0.4, 0.1, 0.1], "stopped falling"),
+        ([0.2, 0.1, 0.05], "perhaps 2.5% at 160 runs"),
+        ([0.4, 0.1, 0.1], "hardly falling"),
         ([0.9, 1.0, 0.95], "not found the pattern"),
         ([0.1, 0.01, 0.0001], "all but exact"),
         ([0.1], "too early"),
@@ -91,7 +106,7 @@ def test_status_follows_the_error_and_fits_no_large_study(planned, fits):
 )
 def test_advice(errors, advice):
     history = list(map(Accuracy, [20, 40, 80], errors))
-    assert advice in Status(80, 0, 0, {"y": 80}, {"y": history}, {}).advice("y")
+    assert advice in Status(80, 0, 0, {"y": 80}, {"y": None}, {"y": history}, {}).advice("y")
 
 
 def test_a_study_by_hand_in_a_spreadsheet(shell):

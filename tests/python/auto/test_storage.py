@@ -1,10 +1,11 @@
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
 import spacefilling as sf
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from spacefilling import models
 from spacefilling.models._auto.storage import _checksum
@@ -88,3 +89,15 @@ def test_a_lost_function_constraint_is_named(tmp_path):
     models.save(models.Auto().fit(runs, runs["a"] + runs["b"]), tmp_path / "model.json")
     with pytest.warns(UserWarning, match="lacks the constraint"):
         models.load(tmp_path / "model.json")
+
+
+def test_a_frozen_model_of_format_1_predicts_what_it_did():
+    folder = Path(__file__).parents[1] / "stored"
+    model = models.load(folder / "auto-1.json")
+    then = json.loads((folder / "auto-1-predictions.json").read_text())
+    found = model.predict(then["points"]), *model.predict_interval(then["points"])
+    expected = then["predicted"], then["lower"], then["upper"]
+    spreads = np.array([fit.y.std() for fit in model._fits])
+    assert_allclose(found[0] / spreads, expected[0] / spreads, atol=1e-6)
+    # Variances are differences of nearly equal numbers, which LAPACK builds round differently.
+    assert_allclose(found[1:] / spreads, expected[1:] / spreads, atol=1e-3)

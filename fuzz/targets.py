@@ -147,7 +147,8 @@ TABLES = [
 SPACES = [
     b'constraints = ["t + 5 * n <= 100"]\n[factors]\nt = { range = [20, 80] }\n'
     b'n = { integer = [1, 8] }\ns = ["cg", "lu"]\n"k 2" = "log:1e-4:0.1"\n',
-    b'[factors]\nz = { distribution = "norm", loc = 10, scale = 2 }\np = { levels = [1, 4.5] }\n',
+    b'slices = 2\n[factors]\nz = { distribution = "norm", loc = 10, scale = 2 }\n'
+    b"p = { levels = [1, 4.5] }\n",
     b'correlation = [["a", "b", 0.7]]\n[factors]\na = "0:1"\nb = "norm:0:1"\nc = "u,v"\nd = 1\n'
     b'e = { range = [0, 1], only_if = "a > 0.5" }\n[only_if]\nd = "c == \'u\'"\n',
     b"name,min,max,default,scale,unit,levels\nt,20,80,30,log,K,\ns,,,,cat,,cg;lu\ng,,,9.8,,,\n",

@@ -21,6 +21,7 @@ from spacefilling._tables.workbooks import ZIP_START
 
 _MOST_BYTES = 2**20
 _LISTS = ("constraints", "correlation")
+_RULES = ("slices", "nested", "max_correlation")
 _BOUNDED = {"range": lambda low, high: (low, high), "log": Log, "integer": Integer, "int": Integer}
 _FORMS = "20:80, log:1e-4:0.1, int:1:8, norm:10:2, cg,gmres or, for a constant, 9.8:9.8"
 _TABLES = "{ range = [20, 80] }, or log, integer, levels or distribution in place of range"
@@ -62,15 +63,28 @@ def read_space(source: Source) -> Space:
     >>> sf.read_space(io.StringIO(text)).names
     ('temp', 'solver', 'load')
     """
+    space, rules = read_space_file(source)
+    if rules:
+        warn(
+            f"{source_name(source)}: only `spacefilling design` takes {' and '.join(rules)} from a "
+            f"file; in Python, give {', '.join(starmap('{}={}'.format, rules.items()))} to design"
+        )
+    return space
+
+
+def read_space_file(source: Source) -> tuple[Space, dict[str, Any]]:
+    """Return the space, and the arguments of `design` that the file sets."""
     name = source_name(source)
     notes: list[str] = []
     try:
-        space = _as_space(_parsed(load(source), notes), notes)
+        document = _parsed(load(source), notes)
+        rules = {key: document.pop(key) for key in _RULES if key in document}
+        space = _as_space(document, notes)
     except (ValueError, TypeError) as error:
         raise ValueError(f"{name}: {error}") from None
     for note in notes:
         warn(f"{name}: {note}")
-    return space
+    return space, rules
 
 
 def _parsed(content: bytes | str, notes: list[str]) -> dict[str, Any]:
@@ -107,8 +121,8 @@ def _parsed(content: bytes | str, notes: list[str]) -> dict[str, Any]:
 def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
     if unknown := [key for key in document if key not in (*_LISTS, "factors", "only_if")]:
         raise ValueError(
-            "a space has only constraints and correlation, then [factors] and [only_if], "
-            f"got {listed(unknown)}"
+            f"a space has only constraints and [factors], and perhaps [only_if], correlation, "
+            f"{', '.join(_RULES)}; got {listed(unknown)}"
         )
     entries = document.get("factors")
     if not isinstance(entries, dict):
@@ -135,6 +149,8 @@ def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
             factors[name] = _from_entry(entry)
         except (ValueError, TypeError) as error:
             raise ValueError(f"factor {shown(name)}: {error}") from None
+        if name in _RULES and type(entry) in (int, float):
+            notes.append(f"{name} is read as a constant; to set it, put it above [factors]")
         if isinstance(entry, list) and len(entry) == 2 and {*map(type, entry)} <= {int, float}:
             notes.append(
                 f"factor {shown(name)} has just the two levels {entry}; write "

@@ -10,7 +10,7 @@ from spacefilling._common.checks import FloatArray
 from spacefilling._common.scaling import own_ranges, unit_points
 from spacefilling._common.text import listed, shown
 from spacefilling._core.criteria import in_unit_cube
-from spacefilling._space.files import parse_factor
+from spacefilling._space.files import parse_factor, read_space_file
 from spacefilling._space.runs import column_names
 
 from ._files import parse_columns
@@ -67,9 +67,15 @@ Bounds = Annotated[
 
 
 def described_space(
-    factors: list[str] | None, path: str | None, only_if: list[str] | None = None
+    factors: list[str] | None,
+    path: str | None,
+    only_if: list[str] | None = None,
+    rules: dict[str, Any] | None = None,
 ) -> sf.Space | None:
-    """Return the space of --factor or --space, if either was given, with --only-if."""
+    """Return the space of --factor or --space, if either was given, with --only-if.
+
+    `rules` gains what the file says of a new design, such as its slices.
+    """
     if factors and path is not None:
         raise ValueError("give the factors by --factor or by --space, not both")
     found = _by_name(factors, "--factor", "NAME=SPEC, such as temp=20:80", "=")
@@ -78,7 +84,11 @@ def described_space(
             found[name] = parse_factor(description)
         except ValueError as error:
             raise ValueError(f"--factor {shown(name)}: {error}") from None
-    space = sf.read_space(path) if path is not None else sf.Space(found) if found else None
+    space = sf.Space(found) if found else None
+    if path is not None:
+        space, stored = read_space_file(path)
+        if rules is not None:
+            rules |= stored
     if not only_if:
         return space
     if space is None:

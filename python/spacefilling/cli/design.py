@@ -35,6 +35,10 @@ def _other(text: str) -> Any:
     return option(help=text, panel=_OTHERS)
 
 
+def _rule(metavar: str, text: str) -> Any:
+    return option(metavar=metavar, help=text, panel=_options.SEARCH)
+
+
 def design(
     *,
     n: Annotated[int | None, option("-n", "--runs", help="The number of runs.")] = None,
@@ -51,6 +55,17 @@ def design(
     correlation: _spaces.Correlation = None,
     bounds: _spaces.Bounds = None,
     search: _options.Search,
+    slices: Annotated[int | None, _rule("K", "So many blocks of rows, each Latin.")] = None,
+    nested: Annotated[str | None, _rule("N,N,...", "The first N rows are Latin too.")] = None,
+    max_correlation: Annotated[float | None, _rule("R", "A limit for any two columns.")] = None,
+    lattices: Annotated[
+        bool | None,
+        option(
+            "--lattices/--no-lattices",
+            help="Whether maximin and two factors may give a lattice, whose runs line up.",
+            panel=_options.SEARCH,
+        ),
+    ] = None,
     jitter: Annotated[
         bool | None,
         option("--jitter", help="Put points anywhere in their cells.", panel=_options.SEARCH),
@@ -83,7 +98,11 @@ def design(
     options |= search.given()
     _output.check_output(output)
     generator = generator or _GENERATORS[0]
-    described = _spaces.described_space(factor, space, only_if)
+    if nested is not None:
+        options["nested"] = _whole_numbers(nested, "--nested")
+    rules: dict[str, Any] = {}
+    described = _spaces.described_space(factor, space, only_if, rules)
+    options = rules | options
     # Only `design` has the criterion prediction, and it takes a space.
     is_needed = bool(constraint or correlation) or search.criterion == "prediction"
     known = _space(described, bounds, d, is_needed=is_needed)
@@ -107,7 +126,8 @@ def design(
         points = np.full((len(result), known.d), 0.5)
         points[:, np.isin(known.names, free.names)] = _off_the_tails(free, result)
         columns = known.from_unit(points)
-    _output.write_output(output, columns, result._summary(), made=columns)
+    summary = result._summary().replace("lattices=False", "--no-lattices")
+    _output.write_output(output, columns, summary, made=columns)
 
 
 def _space(
@@ -185,11 +205,15 @@ def _call(function: Callable[..., Design], generator: str, options: dict[str, An
     return function(**options)
 
 
-def _parse_levels(text: str, d: int | None) -> list[int]:
+def _whole_numbers(text: str, flag: str) -> list[int]:
     try:
-        levels = [int(count) for count in text.split(",")]
+        return [int(count) for count in text.split(",")]
     except ValueError:
-        raise ValueError(f"--levels takes whole numbers such as 3,4,2, got {text!r}") from None
+        raise ValueError(f"{flag} takes whole numbers such as 3,6, got {text!r}") from None
+
+
+def _parse_levels(text: str, d: int | None) -> list[int]:
+    levels = _whole_numbers(text, "--levels")
     if d is None or d == len(levels):
         return levels
     if len(levels) > 1 or not 1 <= d <= _MOST_FACTORS:

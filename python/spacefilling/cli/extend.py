@@ -38,7 +38,10 @@ def extend(
 ) -> None:
     """Add runs to a table. Its rows and its other columns are kept."""
     _output.check_output(output)
-    described = _spaces.described_space(factor, space, only_if)
+    rules: dict[str, Any] = {}
+    described = _spaces.described_space(factor, space, only_if, rules)
+    if rules:
+        warn(f"the new runs do not keep to the {' and '.join(rules)} of {space}")
     table = reading.read(file)
     known = _spaces.space_of_table(table, described, bounds, columns) or _guessed(table, columns)
     known = _spaces.constrained(known, constraint, correlation)

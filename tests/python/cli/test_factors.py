@@ -126,3 +126,37 @@ def test_a_mistake_in_them_is_named(shell, options, text, message):
     Path("s.toml").write_text(text)
     status, _, err = shell(f"design -n 4 {options}")
     assert (status, message in err) == (1, True), err
+
+
+def is_latin(points):
+    return (np.arange(len(points)) == np.sort((points * len(points)).astype(int), axis=0).T).all()
+
+
+@pytest.mark.parametrize("source", ["-d 3 {flag}", "--bounds 0:1 -d 3 {flag}", "--space s.toml"])
+@pytest.mark.parametrize(
+    ("flag", "line", "holds"),
+    [
+        ("--slices 3", "slices = 3", lambda x: all(map(is_latin, np.split(x, 3)))),
+        ("--nested 3,6", "nested = [3, 6]", lambda x: is_latin(x[:3]) and is_latin(x[:6])),
+        (
+            "--max-correlation 0.01",
+            "max_correlation = 0.01",
+            lambda x: abs(np.corrcoef(x.T) - np.eye(3)).max() <= 0.01,
+        ),
+    ],
+)
+def test_slices_nesting_and_a_limit_on_correlation(shell, source, flag, line, holds):
+    Path("s.toml").write_text(f"{line}\n[factors]\na = '0:1'\nb = '0:1'\nc = '0:1'")
+    assert shell(f"design -n 12 {source.format(flag=flag)} --effort 0.1 --seed 1 -o r.csv")[0] == 0
+    points = sf.read_table("r.csv").numeric()
+    assert (is_latin(points), holds(points)) == (True, True)
+    with pytest.warns(UserWarning, match=f"in Python, give {line.split()[0]}="):
+        sf.read_space("s.toml")
+
+
+@pytest.mark.parametrize("factors", ["-d 2", "-f a=0:1 -f b=0:1"])
+def test_lattices_can_be_turned_off(shell, factors):
+    line = f"design -n 89 {factors} --criterion wraparound --effort 0.1 --seed 1"
+    assert "--no-lattices" in shell(line)[2]
+    status, _, err = shell(f"{line} --no-lattices")
+    assert (status, "lattice" in err) == (0, False)

@@ -9,9 +9,8 @@ use crate::rng::Rng;
 /// Scrambled Sobol' points in the unit cube, to choose from or to average over.
 ///
 /// Their number is the first power of two from `at_least`, which keeps them balanced: each column
-/// has one point in each of that many equal intervals. The seed draws the initial direction
-/// numbers, Matoušek's linear scramble and a digital shift, so the points are not those of
-/// libraries that use Joe and Kuo's table.
+/// has one point in each of that many equal intervals. The seed draws Matoušek's linear scramble
+/// and a digital shift, and beyond 32 columns the initial direction numbers too.
 ///
 /// ```
 /// let candidates = spacefilling::generate::sobol(1000, 3, 1)?;
@@ -33,7 +32,8 @@ pub fn sobol(at_least: usize, d: usize, seed: u64) -> Result<Points> {
         checkpoint()?;
         let polynomial = if k == 0 { None } else { polynomials.next() };
         let scramble: Vec<u64> = (0..digits).map(|digit| (rng.bits() | TOP) >> digit).collect();
-        for (step, direction) in directions(polynomial, digits, &mut rng).into_iter().enumerate() {
+        for (step, direction) in directions(k, polynomial, digits, &mut rng).into_iter().enumerate()
+        {
             let used = (0..digits).filter(|digit| direction << digit & TOP != 0);
             steps[step * d + k] = used.fold(0, |sum, digit| sum ^ scramble[digit]);
         }
@@ -56,15 +56,33 @@ pub fn sobol(at_least: usize, d: usize, seed: u64) -> Result<Points> {
 /// The first binary digit of a fraction.
 const TOP: u64 = 1 << 63;
 
+/// The initial direction numbers from the second column on, which S. Joe and F. Y. Kuo (2008) chose
+/// for good projections on pairs. From their table new-joe-kuo-6.21201, as SciPy distributes it.
+#[rustfmt::skip]
+const INITIAL: [&[u8]; 31] = [
+    &[1], &[1, 3], &[1, 3, 1], &[1, 1, 1], &[1, 1, 3, 3], &[1, 3, 5, 13], &[1, 1, 5, 5, 17],
+    &[1, 1, 5, 5, 5], &[1, 1, 7, 11, 19], &[1, 1, 5, 1, 1], &[1, 1, 1, 3, 11], &[1, 3, 5, 5, 31],
+    &[1, 3, 3, 9, 7, 49], &[1, 1, 1, 15, 21, 21], &[1, 3, 1, 13, 27, 49], &[1, 1, 1, 15, 7, 5],
+    &[1, 3, 1, 15, 13, 25], &[1, 1, 5, 5, 19, 61], &[1, 3, 7, 11, 23, 15, 103],
+    &[1, 3, 7, 13, 13, 15, 69], &[1, 1, 3, 13, 7, 35, 63], &[1, 3, 5, 9, 1, 25, 53],
+    &[1, 3, 1, 13, 9, 35, 107], &[1, 3, 1, 5, 27, 61, 31], &[1, 1, 5, 11, 19, 41, 61],
+    &[1, 3, 5, 3, 3, 13, 69], &[1, 1, 7, 13, 1, 19, 1], &[1, 3, 7, 5, 13, 19, 59],
+    &[1, 1, 3, 9, 25, 29, 41], &[1, 3, 5, 13, 23, 1, 55], &[1, 3, 7, 3, 13, 59, 17],
+];
+
 /// The direction numbers of one column, as binary fractions.
-fn directions(polynomial: Option<usize>, digits: usize, rng: &mut Rng) -> Vec<u64> {
+fn directions(k: usize, polynomial: Option<usize>, digits: usize, rng: &mut Rng) -> Vec<u64> {
     let mut found: Vec<u64> = Vec::new();
     for digit in 0..digits {
         found.push(match polynomial.map(|bits| (bits, bits.ilog2() as usize)) {
             Some((bits, degree)) if digit >= degree => (1..=degree)
                 .filter(|back| bits >> (degree - back) & 1 == 1)
                 .fold(found[digit - degree] >> degree, |sum, back| sum ^ found[digit - back]),
-            _ => (rng.bits() | 1) << (63 - digit),
+            _ if k == 0 => TOP >> digit,
+            _ => {
+                let known = INITIAL.get(k - 1).map(|numbers| numbers[digit].into());
+                known.unwrap_or_else(|| rng.bits() | 1) << (63 - digit)
+            }
         });
     }
     found

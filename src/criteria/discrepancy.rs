@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::definition::{Definition, Energy, Separable};
 use super::gradient::{Gradient, sum_lanes};
-use super::kernel::{DiscrepancyKernel, with_kernel};
+use super::kernel::DiscrepancyKernel;
 use crate::error::{Error, Result};
 use crate::geometry::{Columns, Coordinates, PairSink, TILE, Tiles, each, sum_of};
 use crate::points::Points;
@@ -80,6 +80,25 @@ impl FromStr for Discrepancy {
             .ok_or_else(|| Error::unknown("kind", text, kinds().map(Self::name)))
     }
 }
+
+/// `with_kernel!(kind, kernel => expression)` binds the kernel of a [`Discrepancy`].
+macro_rules! with_kernel {
+    ($kind:expr, $kernel:ident => $body:expr) => {
+        $crate::criteria::discrepancy::with_kernel!(
+            @each $kind, $kernel, $body,
+            Centered WrapAround Mixture Star Extreme Modified Symmetric
+        )
+    };
+    (@each $kind:expr, $kernel:ident, $body:expr, $($name:ident)*) => {
+        match $kind {
+            $($crate::criteria::Discrepancy::$name => {
+                let $kernel = $crate::criteria::kernel::$name;
+                $body
+            })*
+        }
+    };
+}
+pub(crate) use with_kernel;
 
 /// How far points in the unit cube are from uniform: the root, not the square. Lower is better.
 ///

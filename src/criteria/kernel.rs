@@ -172,22 +172,3 @@ discrepancy_kernel! {
     slope |x, y, c| sign(y - x) * c(2.0),
     row_slope |x| 2.0 - 4.0 * x
 }
-
-/// `with_kernel!(kind, kernel => expression)` binds the kernel of a [`super::Discrepancy`].
-macro_rules! with_kernel {
-    ($kind:expr, $kernel:ident => $body:expr) => {
-        $crate::criteria::kernel::with_kernel!(
-            @each $kind, $kernel, $body,
-            Centered WrapAround Mixture Star Extreme Modified Symmetric
-        )
-    };
-    (@each $kind:expr, $kernel:ident, $body:expr, $($name:ident)*) => {
-        match $kind {
-            $($crate::criteria::Discrepancy::$name => {
-                let $kernel = $crate::criteria::kernel::$name;
-                $body
-            })*
-        }
-    };
-}
-pub(crate) use with_kernel;

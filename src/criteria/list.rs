@@ -99,7 +99,7 @@ macro_rules! list {
                         $s body
                     }
                     crate::criteria::Criterion::Discrepancy(kind) => {
-                        crate::criteria::kernel::with_kernel!(kind, $s bound => $s body)
+                        crate::criteria::discrepancy::with_kernel!(kind, $s bound => $s body)
                     }
                 }
             };

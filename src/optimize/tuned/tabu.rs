@@ -305,7 +305,7 @@ mod tests {
     use super::*;
     use crate::criteria::Discrepancy;
     use crate::criteria::discrepancy::gained_square;
-    use crate::criteria::kernel::with_kernel;
+    use crate::criteria::discrepancy::with_kernel;
     use crate::generate::lhs::random_lhs;
     use crate::optimize::problem::Problem;
 

@@ -166,7 +166,7 @@ mod tests {
     use super::*;
     use crate::criteria::Discrepancy;
     use crate::criteria::definition::{Definition, row_weights};
-    use crate::criteria::kernel::with_kernel;
+    use crate::criteria::discrepancy::with_kernel;
     use crate::criteria::maximin::InversePower;
     use crate::criteria::maxpro::MaxPro;
     use crate::criteria::tests::seeded;

@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub(crate) use aligned::{Aligned, Block, copy_strided};
 pub(crate) use math::{Power, exp2, exp2_series, log2};
-pub(crate) use vector::{Real, Vector};
+pub(crate) use vector::{Real, Shorts, Vector, methods};
 
 /// Proof that an instruction set is present. Its vector types cannot be named any other way.
 pub(crate) trait Isa: Copy {
@@ -27,6 +27,8 @@ pub(crate) trait Isa: Copy {
     type F64: Vector<Scalar = f64>;
     /// Sixteen lanes.
     type F32: Vector<Scalar = f32>;
+    /// Sixteen lanes.
+    type U16: Shorts<Floats = Self::F32>;
 
     /// Calls `kernel` in a function that is compiled for this instruction set.
     fn enter<T>(self, kernel: impl FnOnce() -> T) -> T;

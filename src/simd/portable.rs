@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Isa, Real, Vector};
+use super::{Isa, Real, Shorts, Vector, methods};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
@@ -11,6 +11,7 @@ pub(crate) struct Portable;
 impl Isa for Portable {
     type F64 = Array<f64, 8>;
     type F32 = Array<f32, 16>;
+    type U16 = Array<u16, 16>;
 
     #[inline(never)]
     fn enter<T>(self, kernel: impl FnOnce() -> T) -> T {
@@ -32,6 +33,23 @@ impl<T: Real, const N: usize> Array<T, N> {
             half /= 2;
         }
         self.0[0]
+    }
+}
+
+impl Shorts for Array<u16, 16> {
+    type Floats = Array<f32, 16>;
+
+    methods! {
+        fn load(values: &[u16; 16]) -> Self { Self(*values) }
+        fn store(self, values: &mut [u16; 16]) { *values = self.0 }
+        fn from_floats(values: Self::Floats) -> Self { Self(values.0.map(|x| (x + 0.5) as u16)) }
+        fn to_floats(self) -> Self::Floats { Array(self.0.map(f32::from)) }
+    }
+
+    #[cfg_attr(not(target_arch = "x86_64"), inline)]
+    fn ordered(self, other: Self) -> (Self, Self) {
+        let (a, b) = (self.0, other.0);
+        (Self(from_fn(|lane| a[lane].min(b[lane]))), Self(from_fn(|lane| a[lane].max(b[lane]))))
     }
 }
 

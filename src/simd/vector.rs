@@ -68,6 +68,20 @@ pub(crate) trait Vector:
     }
 }
 
+/// Sixteen integers of sixteen bits, which sort four times as fast as `f64`.
+pub(crate) trait Shorts: Copy {
+    type Floats;
+
+    fn load(values: &[u16; 16]) -> Self;
+    fn store(self, values: &mut [u16; 16]);
+    /// The lesser and the greater in each lane.
+    fn ordered(self, other: Self) -> (Self, Self);
+    /// Rounds values that are in range. The lanes may be stored in any order, which
+    /// [`Shorts::to_floats`] undoes.
+    fn from_floats(values: Self::Floats) -> Self;
+    fn to_floats(self) -> Self::Floats;
+}
+
 /// `f32` or `f64`, for kernels that come in both precisions.
 pub(crate) trait Real:
     Vector<Scalar = Self> + PartialOrd + Default + Debug + Send + Sync + 'static
@@ -148,7 +162,7 @@ macro_rules! methods {
         $(#[inline(always)] fn $name $arguments $(-> $result)? $body)*
     };
 }
-pub(super) use methods;
+pub(crate) use methods;
 
 scalar!(f32, u32, F32);
 scalar!(f64, u64, F64);

@@ -5,10 +5,11 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "the argument above covers each intrinsic")]
 
 use std::arch::x86_64::*;
+use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Sub};
 
 use super::vector::methods;
-use super::{Isa, Vector};
+use super::{Isa, Shorts, Vector};
 
 macro_rules! token {
     ($name:ident, $f64:ty, $f32:ty, $($feature:tt),+) => {
@@ -25,6 +26,7 @@ macro_rules! token {
         impl Isa for $name {
             type F64 = $f64;
             type F32 = $f32;
+            type U16 = U16x16<$f32>;
 
             #[inline(always)]
             fn enter<T>(self, kernel: impl FnOnce() -> T) -> T {
@@ -241,6 +243,43 @@ impl F32x16 {
     fn halves(self) -> Pair<F32x8> {
         let lower = unsafe { _mm512_castps512_ps256(self.0) };
         Pair(F32x8(lower), F32x8(unsafe { _mm512_extractf32x8_ps::<1>(self.0) }))
+    }
+}
+
+/// One AVX2 register at either level, that converts to the floats `F`.
+#[derive(Clone, Copy)]
+pub(crate) struct U16x16<F>(__m256i, PhantomData<F>);
+
+impl<F: Vector<Scalar = f32>> Shorts for U16x16<F> {
+    type Floats = F;
+
+    methods! {
+        fn load(values: &[u16; 16]) -> Self {
+            Self(unsafe { _mm256_loadu_si256(values.as_ptr().cast()) }, PhantomData)
+        }
+        fn store(self, values: &mut [u16; 16]) {
+            unsafe { _mm256_storeu_si256(values.as_mut_ptr().cast(), self.0) }
+        }
+        fn ordered(self, other: Self) -> (Self, Self) {
+            let (a, b) = (self.0, other.0);
+            unsafe { (Self(_mm256_min_epu16(a, b), self.1), Self(_mm256_max_epu16(a, b), self.1)) }
+        }
+        fn from_floats(values: F) -> Self {
+            let mut floats = [0.0; 16];
+            values.store(&mut floats);
+            let Pair(F32x8(a), F32x8(b)) = Pair::load(&floats);
+            let packed = unsafe { _mm256_packus_epi32(_mm256_cvtps_epi32(a), _mm256_cvtps_epi32(b)) };
+            Self(packed, PhantomData)
+        }
+        fn to_floats(self) -> F {
+            let mut floats = [0.0; 16];
+            unsafe {
+                let a = _mm256_cvtepi32_ps(_mm256_unpacklo_epi16(self.0, _mm256_setzero_si256()));
+                let b = _mm256_cvtepi32_ps(_mm256_unpackhi_epi16(self.0, _mm256_setzero_si256()));
+                Pair(F32x8(a), F32x8(b)).store(&mut floats);
+            }
+            F::load(&floats)
+        }
     }
 }
 

@@ -1,4 +1,5 @@
 //! Tests of uniformity on `[0, 1]`, and the radial scans that apply them in every direction.
+#![allow(clippy::needless_range_loop, reason = "see `geometry::lanes`")]
 
 mod projection;
 mod quantile;

@@ -180,7 +180,7 @@ impl Rss {
         };
         let subspaces: f64 = (0..dimensions).map(|k| (d - k) as f64 / (k + 1) as f64).product();
         let each_thread = n as f64 * (Scratch::BYTES_PER_POINT + 8 * d) as f64;
-        let bytes = 112.0 * (directions + subspaces) + each_thread * threads::available() as f64;
+        let bytes = 136.0 * (directions + subspaces) + each_thread * threads::available() as f64;
         ensure_fits(
             format_args!("a scan of n = {n} by d = {d} in {directions} directions"),
             bytes,
@@ -268,12 +268,8 @@ impl Job<'_> {
 
     /// Whether any statistic of `sample` is at least `level`.
     fn reaches(&self, sample: &Points, level: f64, scratch: &mut Scratch) -> Result<bool> {
-        let visit = |values: &[f64]| match greatest(0.0, values) >= level {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        };
         for axes in &self.subspaces {
-            if self.sweep.run(sample, axes, 0..self.sweep.groups(), scratch, visit)?.is_break() {
+            if self.sweep.reaches(sample, axes, level, scratch)? {
                 return Ok(true);
             }
         }

@@ -37,18 +37,24 @@ impl Test {
         }
     }
 
+    /// The most that a statistic of `level` can fall if each of `n` values moves by `error`.
+    pub(super) fn greatest_fall(self, n: usize, level: f64, error: f64) -> f64 {
+        match self {
+            Self::Greenwood => 4.0 * error,
+            Self::Qm => 8.0 * error,
+            Self::Ks | Self::Kuiper => 2.0 * error,
+            Self::Cvm => 2.0 * error * (n as f64 * level).sqrt(),
+        }
+    }
+
     /// The statistic of `n` sorted values, which `value` gives by their rank.
     #[inline(always)]
-    pub(super) fn of_sorted<V: Vector<Scalar = f64>>(
-        self,
-        n: usize,
-        value: impl Fn(usize) -> V,
-    ) -> V {
-        let zero = V::splat(0.0);
+    pub(super) fn of_sorted<V: Vector>(self, n: usize, value: impl Fn(usize) -> V) -> V {
+        let zero = V::constant(0.0);
         if let Self::Greenwood | Self::Qm = self {
             let (mut squares, mut products, mut last, mut last_spacing) = (zero, zero, zero, zero);
             for rank in 0..=n {
-                let next = if rank < n { value(rank) } else { V::splat(1.0) };
+                let next = if rank < n { value(rank) } else { V::constant(1.0) };
                 let spacing = next - last;
                 squares = spacing.mul_add(spacing, squares);
                 products = spacing.mul_add(last_spacing, products);
@@ -57,18 +63,18 @@ impl Test {
             return if self == Self::Qm { squares + products } else { squares };
         }
         let step = 1.0 / n as f64;
-        let (mut squares, mut above, mut below) = (zero, V::splat(-1.0), V::splat(-1.0));
-        let mut middle = V::splat(0.5);
+        let (mut squares, mut above, mut below) = (zero, V::constant(-1.0), V::constant(-1.0));
+        let mut middle = V::constant(0.5);
         for rank in 0..n {
-            let offset = middle.mul_add(V::splat(-step), value(rank));
+            let offset = middle.mul_add(V::constant(-step), value(rank));
             squares = offset.mul_add(offset, squares);
             (above, below) = (above.max(offset), below.max(zero - offset));
-            middle = middle + V::splat(1.0);
+            middle = middle + V::constant(1.0);
         }
         match self {
-            Self::Ks => above.max(below) + V::splat(0.5 * step),
-            Self::Kuiper => above + below + V::splat(step),
-            _ => squares + V::splat(step / 12.0),
+            Self::Ks => above.max(below) + V::constant(0.5 * step),
+            Self::Kuiper => above + below + V::constant(step),
+            _ => squares + V::constant(step / 12.0),
         }
     }
 }

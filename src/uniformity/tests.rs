@@ -14,7 +14,7 @@ fn the_network_sorts_every_length() {
     let mut rng = Rng::new(1);
     for count in (1..300usize).chain([1023, 1025, 16_384, 16_385]) {
         let draw = |_| Row([(); LANES].map(|()| rng.below(2 * count) as f64));
-        let mut rows: Vec<Row> = (0..count.next_multiple_of(8)).map(draw).collect();
+        let mut rows: Vec<Row> = (0..sort::room_for(count)).map(draw).collect();
         let lane = |rows: &[Row], at: usize| rows[..count].iter().map(|row| row.0[at]).collect();
         let mut wanted: Vec<Vec<f64>> = (0..LANES).map(|at| lane(&rows, at)).collect();
         wanted.iter_mut().for_each(|sample| sample.sort_by(f64::total_cmp));
@@ -80,6 +80,31 @@ fn directions_next_to_an_axis_keep_their_digits() {
     let margin: Vec<f64> = points.column(0).collect();
     let exact = uniformity_statistic(&margin, Test::Greenwood, None).unwrap();
     assert!(scan.statistic.iter().all(|value| (value - exact).abs() < 1e-11));
+}
+
+#[test]
+fn the_coarse_pass_misses_no_statistic_and_invents_none() {
+    let mut rng = Rng::new(5);
+    for n in [1, 2, 9, 64, 203, 2048] {
+        let points = Points::uniform(n, 3, &mut rng).unwrap();
+        for case in 0..40 {
+            // Some directions lie on an axis or in a plane of two, or very nearly.
+            let mut draw = || (rng.uniform() - 0.5) * [1.0, 1.0, 1e-3, 1e-7, 0.0][rng.below(5)];
+            let axes = &[0, 1, 2][..2 + case % 2];
+            let line = [draw(), 0.5 * draw() + 1e-9, if axes.len() == 3 { draw() } else { 0.0 }];
+            let line = line.map(|x| x / line.iter().map(|x| x * x).sum::<f64>().sqrt());
+            let sweep = sweep::Sweep::new(Test::ALL[case % 5], None, &[line]);
+            let (mut exact, scratch) = (0.0, || sweep::Scratch::new(n));
+            let keep = |values: &[f64]| {
+                exact = values[0];
+                std::ops::ControlFlow::Continue(())
+            };
+            assert!(sweep.run(&points, axes, 0..1, &mut scratch(), keep).unwrap().is_continue());
+            let reaches = |level| sweep.reaches(&points, axes, level, &mut scratch()).unwrap();
+            let found = same_at_every_level(|| [exact, exact.next_up()].map(reaches));
+            assert_eq!(found, [true, false], "n = {n}, case {case}");
+        }
+    }
 }
 
 #[test]

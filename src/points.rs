@@ -6,7 +6,7 @@ use crate::control::checkpoint;
 use crate::error::{Error, Result, ensure, ensure_at_least};
 use crate::memory::ensure_fits;
 use crate::rng::Rng;
-use crate::simd::dispatch;
+use crate::simd::{Vector, dispatch};
 
 /// At least one point in at least one dimension, all finite, stored row by row.
 ///
@@ -164,8 +164,7 @@ impl Points {
         let (mut lower, mut upper) = (self.row(0).to_vec(), self.row(0).to_vec());
         for row in self.rows() {
             for (k, &x) in row.iter().enumerate() {
-                lower[k] = lower[k].min(x);
-                upper[k] = upper[k].max(x);
+                (lower[k], upper[k]) = (Vector::min(lower[k], x), Vector::max(upper[k], x));
             }
         }
         (lower, upper)

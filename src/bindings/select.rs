@@ -130,6 +130,11 @@ fn cover<'py>(
 }
 
 #[pyfunction]
+fn is_sampled(candidates: usize, n: usize) -> bool {
+    select::cover::sample::is_sampled(candidates, n)
+}
+
+#[pyfunction]
 fn wsp(
     candidates: Array<'_>,
     min_distance: f64,
@@ -178,7 +183,7 @@ fn default_candidates(py: Python<'_>, n: usize, d: usize, seed: u64) -> PyResult
 }
 
 functions! {
-    cover, cover_criterion, wsp, augment, thin, default_candidates;
+    cover, cover_criterion, is_sampled, wsp, augment, thin, default_candidates;
     DEFAULT_P = CoverCriterion::DEFAULT_P,
     DEFAULT_Q = CoverCriterion::DEFAULT_Q,
     DEFAULT_NEIGHBORS = Cover::DEFAULT_NEIGHBORS,

@@ -9,6 +9,9 @@ use crate::simd::{Isa, Vector};
 
 /// Levels of boxes: enough for `32^7` points, which no memory holds.
 const MOST_LEVELS: usize = 6;
+/// While the tree is built, a row is the low bits of a key, under its place along a side.
+const ROW_BITS: u32 = 36;
+const ROW_MASK: u64 = (1 << ROW_BITS) - 1;
 
 /// Points in an order that makes every tile of them compact, and every tile of tiles.
 ///
@@ -47,9 +50,10 @@ struct Pending {
 impl KdTree {
     /// Of the points multiplied by `scale`.
     pub fn new(points: &Points, scale: f64) -> Result<Self> {
-        let mut keyed: Vec<_> = (0..points.n()).map(|row| (0.0, row)).collect();
-        split(points, &mut keyed)?;
-        let rows: Vec<usize> = keyed.into_iter().map(|(_, row)| row).collect();
+        let (mut keyed, (lower, upper)) = (Vec::from_iter(0..points.n() as u64), points.bounds());
+        let sides = lower.iter().zip(upper).map(|(low, high)| [low * scale, high * scale]);
+        split(points, scale, &mut keyed, sides.collect())?;
+        let rows: Vec<usize> = keyed.into_iter().map(|row| row as usize).collect();
         let mut points = points.select(&rows);
         points.as_mut_slice().iter_mut().for_each(|x| *x *= scale);
         let columns = Columns::new(&points);
@@ -72,6 +76,22 @@ impl KdTree {
         [lower.get(leaf, k), upper.get(leaf, k)]
     }
 
+    /// The squared distance from `point` to each box in a tile of a level above the points.
+    #[inline(always)]
+    pub fn gaps<V: Vector<Scalar = f64>>(
+        &self,
+        level: usize,
+        tile: usize,
+        point: &[f64],
+    ) -> [V; 4] {
+        let ([lower, upper], mut gaps) = (&self.boxes[level - 1], [V::splat(0.0); 4]);
+        for k in 0..point.len() {
+            let x = [V::splat(point[k]); 4];
+            gaps = fold_gap(gaps, x, lower.column(tile, k), upper.column(tile, k));
+        }
+        gaps
+    }
+
     /// Shows `visitor` each leaf that it wants within its horizon of `point`, the nearest first.
     #[inline(always)]
     pub fn search<I: Isa>(&self, _: I, point: &[f64], visitor: &mut impl Visitor) {
@@ -81,14 +101,9 @@ impl KdTree {
         while depth < self.boxes.len() {
             let (pending, horizon) = (&mut stack[depth], visitor.horizon());
             if let Some(tile) = entered {
-                let ([lower, upper], mut gaps) = (&self.boxes[depth], [I::F64::splat(0.0); 4]);
-                for k in 0..point.len() {
-                    let x = [I::F64::splat(point[k]); 4];
-                    gaps = fold_gap(gaps, x, lower.column(tile, k), upper.column(tile, k));
-                }
-                store_tile(gaps, &mut pending.gaps);
-                pending.lanes =
-                    present_lanes(tile, lower.n()) & visitor.wanted::<I::F64>(depth + 1, tile);
+                store_tile(self.gaps::<I::F64>(depth + 1, tile, point), &mut pending.gaps);
+                pending.lanes = present_lanes(tile, self.boxes[depth][0].n())
+                    & visitor.wanted::<I::F64>(depth + 1, tile);
                 pending.tile = tile;
             }
             // A near box shrinks the horizon. After that, the order is not worth its cost.
@@ -146,32 +161,42 @@ pub(super) fn fold_gap<V: Vector>(squared: [V; 4], x: [V; 4], low: [V; 4], high:
     })
 }
 
-/// Halves the rows across their widest column, until each part is one tile.
-fn split(points: &Points, keyed: &mut [(f64, usize)]) -> Result<()> {
+/// Halves the rows across the widest of the `sides` around them, until each part is one tile.
+fn split(points: &Points, scale: f64, keyed: &mut [u64], mut sides: Vec<[f64; 2]>) -> Result<()> {
     if keyed.len() <= TILE {
         // A fixed order, whatever the standard library's selection leaves behind.
-        keyed.sort_unstable_by_key(|&(_, row)| row);
+        keyed.iter_mut().for_each(|key| *key &= ROW_MASK);
+        keyed.sort_unstable();
         return Ok(());
     }
     if keyed.len() > 1024 {
         checkpoint()?;
     }
-    let mut extent = vec![(f64::INFINITY, f64::NEG_INFINITY); points.d()];
-    for &(_, row) in keyed.iter() {
-        for ((low, high), &x) in extent.iter_mut().zip(points.row(row)) {
-            (*low, *high) = (Vector::min(x, *low), Vector::max(x, *high));
+    let (values, d) = (points.as_slice(), points.d());
+    let coordinate = |key: u64, k: usize| values[(key & ROW_MASK) as usize * d + k] * scale;
+    // Only the side that is cut gets measured; if it proves far shorter, another may be the widest.
+    let widest = loop {
+        let width = |k: usize| sides[k][1] - sides[k][0];
+        let k = (0..d).max_by(|&a, &b| width(a).total_cmp(&width(b))).unwrap_or(0);
+        let (start, width) = (sides[k][0], width(k));
+        let (steps, mut low, mut high) =
+            (2f64.powi(63 - ROW_BITS as i32) / width, f64::MAX, f64::MIN);
+        for key in keyed.iter_mut() {
+            let x = coordinate(*key, k);
+            (low, high) = (Vector::min(low, x), Vector::max(high, x));
+            *key = u64::from(((x - start) * steps) as u32) << ROW_BITS | *key & ROW_MASK;
         }
-    }
-    let width = |k: usize| extent[k].1 - extent[k].0;
-    let widest = (0..points.d()).max_by(|&a, &b| width(a).total_cmp(&width(b))).unwrap_or(0);
-    for (key, row) in keyed.iter_mut() {
-        *key = points[(*row, widest)];
-    }
+        sides[k] = [low, high];
+        if high - low >= 0.5 * width {
+            break k;
+        }
+    };
     // No cut passes through a node of the level below.
     let node = TILE.pow((keyed.len() - 1).ilog(TILE));
     let middle = keyed.len().div_ceil(node) / 2 * node;
-    keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    let (left, right) = keyed.split_at_mut(middle);
-    split(points, left)?;
-    split(points, right)
+    let cut = coordinate(*keyed.select_nth_unstable(middle).1, widest);
+    let ((left, right), mut left_sides) = (keyed.split_at_mut(middle), sides.clone());
+    (left_sides[widest][1], sides[widest][0]) = (cut, cut);
+    split(points, scale, left, left_sides)?;
+    split(points, scale, right, sides)
 }

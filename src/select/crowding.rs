@@ -1,135 +1,175 @@
-//! How crowded a point is by others: the sum of its terms in a criterion, as a logarithm.
+//! How crowded a point is by others: the sum of its terms in a criterion.
 //!
-//! The power defaults to twice the dimension, so plain terms would soon leave the floats.
+//! The power defaults to twice the dimension, so plain terms can leave the floats. The sum is then
+//! taken in logarithms, at seven times the cost.
 
 use std::ops::Range;
 
 use super::greedy::Greedy;
+use crate::control::report;
 use crate::criteria::distance::default_reciprocal_power;
 use crate::criteria::kernel::GapProduct;
+use crate::error::Result;
 use crate::geometry::{
-    Columns, Kernel, SquaredDistance, TILE, each, lanes_below, least_of, load_tile, padded,
-    push_lanes, store_tile, sum_of, tile_starts,
+    Columns, Kernel, SquaredDistance, TILE, each, least_of, load_tile, padded, store_tile, sum_of,
 };
 use crate::points::Points;
-use crate::simd::{Isa, Vector, dispatch, exp2, log2};
+use crate::simd::{Isa, Power, Vector, dispatch, exp2, log2};
+use crate::threads;
 
+/// A plain sum in this range has lost no term that counts to overflow or underflow.
+pub(super) const PLAIN_RANGE: Range<f64> = 1e-250..1e250;
 /// A shared coordinate counts as this gap, so that sharing two is worse than sharing one.
 const LEAST_GAP: f64 = 1e-30;
 /// So many least gaps multiply without underflow.
 const GAPS_PER_LOGARITHM: usize = 10;
 /// Beyond this many bits below the largest, a term is nothing.
 const NEGLIGIBLE_BITS: f64 = 200.0;
-/// A sum that subtraction takes below this share is added up afresh, before its digits cancel.
-const TRUSTED_SHARE: f64 = 1.0 / 16.0;
 
 #[derive(Clone, Copy)]
 enum Divisor {
-    Distance { power: f64 },
-    Product { log_delta: f64 },
+    /// This power of the squared distance.
+    Distance(Power),
+    Product {
+        delta: f64,
+        log_delta: f64,
+    },
 }
 
-/// The sum of each member, as a logarithm.
-pub(super) struct Sums {
-    pub logs: Vec<f64>,
-    /// The logarithm when it was last added up afresh, and the share of that which is left.
-    fresh: Vec<f64>,
-    shares: Vec<f64>,
-}
-
-impl Sums {
-    pub fn new(mut logs: Vec<f64>) -> Self {
-        logs.resize(padded(logs.len()), 0.0);
-        Self { fresh: logs.clone(), shares: vec![1.0; logs.len()], logs }
-    }
-
-    pub fn reset(&mut self, place: usize, log: f64) {
-        (self.logs[place], self.fresh[place], self.shares[place]) = (log, log, 1.0);
-    }
-}
-
-/// A set of points that can grow and shrink.
+/// A set of points that can grow and shrink. Its sums leave out the places in `skip`.
 pub(super) struct Crowd {
     columns: Columns,
     /// Zero for a member, and infinite for a place that is empty.
     absent: Vec<f64>,
+    len: usize,
     divisor: Divisor,
 }
 
 impl Crowd {
     /// Of points that were multiplied by `scale`, with room for `capacity` in all.
     pub fn new(members: &Points, capacity: usize, criterion: Greedy, scale: f64) -> Self {
-        let d = members.d();
-        let rows: Vec<usize> = (0..capacity).map(|row| row.min(members.n() - 1)).collect();
+        let (len, d) = (members.n(), members.d());
+        let rows: Vec<usize> = (0..capacity).map(|row| row.min(len - 1)).collect();
         let mut absent = vec![f64::INFINITY; padded(capacity)];
-        absent[..members.n()].fill(0.0);
+        absent[..len].fill(0.0);
         let divisor = match criterion {
             Greedy::Maximin { power } => {
-                Divisor::Distance { power: power.unwrap_or(default_reciprocal_power(d)) }
+                // Past this power only the nearest point counts, and logarithms stay finite.
+                let power = power.unwrap_or(default_reciprocal_power(d)).min(1e100);
+                Divisor::Distance(Power::new(power / 2.0))
             }
-            Greedy::MaxPro { delta } => Divisor::Product {
-                log_delta: libm::log2(delta) + 2.0 * d as f64 * libm::log2(scale),
-            },
+            Greedy::MaxPro { delta } => {
+                let log_delta = libm::log2(delta) + 2.0 * d as f64 * libm::log2(scale);
+                Divisor::Product { delta: libm::exp2(log_delta), log_delta }
+            }
         };
-        Self { columns: Columns::of_rows(members, &rows), absent, divisor }
+        Self { columns: Columns::of_rows(members, &rows), absent, len, divisor }
     }
 
-    pub fn insert(&mut self, place: usize, point: &[f64]) {
-        self.columns.set(place, point);
-        self.absent[place] = 0.0;
+    /// The places that have been filled.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The power of the squared distance, if that is what the terms are made of.
+    pub fn power(&self) -> Option<Power> {
+        if let Divisor::Distance(power) = self.divisor { Some(power) } else { None }
+    }
+
+    pub fn push(&mut self, point: &[f64]) {
+        self.columns.set(self.len, point);
+        self.absent[self.len] = 0.0;
+        self.len += 1;
     }
 
     pub fn remove(&mut self, place: usize) {
         self.absent[place] = f64::INFINITY;
     }
 
-    /// Takes the terms of `point`, which has left, out of each member's share of its old sum.
-    ///
-    /// Returns the members whose share has fallen too far to be trusted.
-    pub fn subtract(&self, point: &[f64], sums: &mut Sums) -> Vec<usize> {
-        dispatch!(isa => self.subtract_terms(isa, point, sums))
+    /// Runs `task(0..count)` in parallel, where each costs about one sum.
+    pub fn map<T: Copy + Send>(
+        &self,
+        count: usize,
+        task: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let run = 1 + 262_144 / self.len.max(TILE);
+        let parts = threads::map(count.div_ceil(run), true, |part| {
+            report((part * run) as f64 / count as f64)?;
+            Ok((part * run..count.min((part + 1) * run)).map(&task).collect::<Vec<_>>())
+        })?;
+        Ok(parts.concat())
+    }
+
+    /// The plain sum, which means nothing outside [`PLAIN_RANGE`] but that it is outside.
+    pub fn sum(&self, point: &[f64], skip: Range<usize>) -> f64 {
+        dispatch!(isa => self.add_terms(isa, point, &skip))
+    }
+
+    /// The base-2 logarithm of the sum.
+    pub fn log_sum(&self, point: &[f64], skip: Range<usize>) -> f64 {
+        match self.sum(point, skip.clone()) {
+            sum if PLAIN_RANGE.contains(&sum) => libm::log2(sum),
+            _ => dispatch!(isa => self.add_logarithms(isa, point, &skip)),
+        }
     }
 
     #[inline(always)]
-    fn subtract_terms<I: Isa>(&self, _: I, point: &[f64], sums: &mut Sums) -> Vec<usize> {
-        let mut stale = Vec::new();
-        for first in tile_starts(self.absent.len()) {
-            let divisor = self.log_divisors::<I::F64>(point, first / TILE);
-            let absent = load_tile::<I::F64>(&self.absent[first..]);
-            let fresh = load_tile::<I::F64>(&sums.fresh[first..]);
-            let left = load_tile::<I::F64>(&sums.shares[first..]);
-            let left =
-                each!(|left, divisor, fresh| left - share(I::F64::splat(0.0) - divisor - fresh));
-            store_tile(left, &mut sums.shares[first..]);
-            store_tile(each!(|left, fresh| fresh + log2(left)), &mut sums.logs[first..]);
-            let bits = lanes_below(left, TRUSTED_SHARE) & lanes_below(absent, 1.0);
-            push_lanes(&mut stale, first, bits);
-        }
-        stale
-    }
-
-    /// The base-2 logarithm of the sum over the members at `places`, but for `own`.
-    pub fn around(&self, point: &[f64], places: Range<usize>, own: Option<usize>) -> f64 {
-        let tiles = places.start / TILE..places.end.div_ceil(TILE);
-        let first = tiles.start * TILE;
-        let mut logs = self.absent[first..tiles.end * TILE].to_vec();
-        logs[..places.start - first].fill(f64::INFINITY);
-        logs[places.end - first..].fill(f64::INFINITY);
-        if let Some(own) = own {
-            logs[own - first] = f64::INFINITY;
-        }
-        dispatch!(isa => self.log_sum(isa, point, tiles, &mut logs))
+    pub fn terms<V: Vector<Scalar = f64>>(
+        &self,
+        point: &[f64],
+        tile: usize,
+        skip: &Range<usize>,
+    ) -> [V; 4] {
+        let divisor = match self.divisor {
+            Divisor::Distance(power) => {
+                powers(power, self.columns.meet::<SquaredDistance, V>(point, tile))
+            }
+            Divisor::Product { delta, .. } => {
+                let product = self.columns.meet::<GapProduct, V>(point, tile);
+                each!(|product| product.mul_add(product, V::splat(delta)))
+            }
+        };
+        let absent = self.absent::<V>(tile, skip);
+        each!(|divisor, absent| V::splat(1.0) / (divisor + absent))
     }
 
     #[inline(always)]
-    fn log_sum<I: Isa>(&self, _: I, point: &[f64], tiles: Range<usize>, logs: &mut [f64]) -> f64 {
-        let mut least = I::F64::splat(f64::INFINITY);
+    fn tiles(&self, skip: &Range<usize>) -> Range<usize> {
+        (if skip.start == 0 { skip.end / TILE } else { 0 })..self.len.div_ceil(TILE)
+    }
+
+    #[inline(always)]
+    fn absent<V: Vector<Scalar = f64>>(&self, tile: usize, skip: &Range<usize>) -> [V; 4] {
+        let (first, absent) = (tile * TILE, &self.absent[tile * TILE..][..TILE]);
+        if skip.end <= first || skip.start >= first + TILE {
+            return load_tile(absent);
+        }
+        let mut lanes = [0.0; TILE];
+        for lane in 0..TILE {
+            lanes[lane] = if skip.contains(&(first + lane)) { f64::INFINITY } else { absent[lane] };
+        }
+        load_tile(&lanes)
+    }
+
+    #[inline(always)]
+    fn add_terms<I: Isa>(&self, _: I, point: &[f64], skip: &Range<usize>) -> f64 {
+        let mut sum = I::F64::splat(0.0);
+        for tile in self.tiles(skip) {
+            sum = sum + sum_of(self.terms(point, tile, skip));
+        }
+        sum.sum()
+    }
+
+    #[inline(always)]
+    fn add_logarithms<I: Isa>(&self, _: I, point: &[f64], skip: &Range<usize>) -> f64 {
+        let (tiles, mut least) = (self.tiles(skip), I::F64::splat(f64::INFINITY));
+        let mut logs = vec![0.0; tiles.len() * TILE];
         for tile in tiles.clone() {
-            let logs = &mut logs[(tile - tiles.start) * TILE..];
-            let (absent, divisor) = (load_tile::<I::F64>(logs), self.log_divisors(point, tile));
+            let (absent, divisor) =
+                (self.absent::<I::F64>(tile, skip), self.log_divisors(point, tile));
             let divisor = each!(|absent, divisor| absent + divisor);
             least = least.min(least_of(divisor));
-            store_tile(divisor, logs);
+            store_tile(divisor, &mut logs[(tile - tiles.start) * TILE..]);
         }
         let least = least.least();
         if !least.is_finite() {
@@ -146,12 +186,11 @@ impl Crowd {
     #[inline(always)]
     fn log_divisors<V: Vector<Scalar = f64>>(&self, point: &[f64], tile: usize) -> [V; 4] {
         match self.divisor {
-            Divisor::Distance { power } => {
+            Divisor::Distance(power) => {
                 let squared = self.columns.meet::<SquaredDistance, V>(point, tile);
-                // Past this power only the nearest point counts, and the product stays finite.
-                each!(|squared| log2(squared) * V::splat(Vector::min(power, 1e100) / 2.0))
+                each!(|squared| log2(squared) * V::splat(power.exponent()))
             }
-            Divisor::Product { log_delta } => {
+            Divisor::Product { log_delta, .. } => {
                 let mut log = [V::splat(0.0); 4];
                 for group in 0..point.len().div_ceil(GAPS_PER_LOGARITHM) {
                     let first = group * GAPS_PER_LOGARITHM;
@@ -171,6 +210,26 @@ impl Crowd {
             }
         }
     }
+}
+
+/// The terms at these squared distances.
+#[inline(always)]
+pub(super) fn inverse_powers<V: Vector<Scalar = f64>>(power: Power, squared: [V; 4]) -> [V; 4] {
+    let divisor = powers(power, squared);
+    each!(|divisor| V::splat(1.0) / divisor)
+}
+
+/// Two at a time: four and their bases do not fit in the registers of AVX2.
+#[inline(always)]
+fn powers<V: Vector>(power: Power, [a, b, c, d]: [V; 4]) -> [V; 4] {
+    let ([a, b], [c, d]) = (power.of([a, b]), power.of([c, d]));
+    [a, b, c, d]
+}
+
+/// An integer that sorts as the float does, for a queue.
+pub(super) fn ordered(value: f64) -> i64 {
+    let bits = value.to_bits() as i64;
+    if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
 #[inline(always)]

@@ -4,11 +4,17 @@
 //! choose a repeated candidate twice.
 #![allow(clippy::needless_range_loop, reason = "see `geometry::lanes`")]
 
-mod cover;
+mod augment;
+pub(crate) mod cover;
 mod crowding;
 mod greedy;
+#[cfg(test)]
+mod tests;
+mod thin;
 mod wsp;
 
+pub use augment::{augment, default_candidates};
 pub use cover::{Cover, CoverCriterion, CoverDesign, CoverRun, CoverSwap, Metric, Rows, Scale};
-pub use greedy::{Greedy, Selection, augment, default_candidates, thin};
+pub use greedy::{Greedy, Selection};
+pub use thin::thin;
 pub use wsp::{Wsp, WspDesign};

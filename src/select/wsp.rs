@@ -1,6 +1,7 @@
 //! The WSP algorithm.
 
-use super::greedy::{Greedy, thin};
+use super::greedy::{Greedy, other_rows};
+use super::thin::thin;
 use crate::control::{portion, report, unreported};
 use crate::error::{Result, ensure, ensure_at_least, ensure_not_negative};
 use crate::geometry::{
@@ -66,7 +67,7 @@ impl<'a> Wsp<'a> {
         Self { candidates, goal: Goal::MinDistance(min_distance), start: None }
     }
 
-    /// Keeps exactly `n` points: bisects on the distance, then drops any surplus by [`thin`].
+    /// Keeps exactly `n` points: bisects on the distance, then drops any surplus by [`thin()`].
     pub fn with_size(candidates: &'a Points, n: usize) -> Self {
         Self { candidates, goal: Goal::Size(n), start: None }
     }
@@ -98,10 +99,7 @@ impl<'a> Wsp<'a> {
                 (self.without_surplus(rows, n)?, distance / scale)
             }
         };
-        let mut chosen = vec![false; count];
-        indices.iter().for_each(|&row| chosen[row] = true);
-        let left_out = (0..count).filter(|&row| !chosen[row]).collect();
-        let points = self.candidates.select(&indices);
+        let (points, left_out) = (self.candidates.select(&indices), other_rows(&indices, count));
         Ok(WspDesign { points, indices, left_out, min_distance, start })
     }
 

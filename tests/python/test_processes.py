@@ -23,6 +23,11 @@ for criterion in "maximin", "maxpro", "centered", sf.PhiP(7):
     digest.update(sf.optimal_lhs(24, 3, criterion, effort=0.4, seed=1).points)
 digest.update(sf.best_of("lhs", 3000, 10, 3, seed=1).points)
 digest.update(repr(dict(sf.assess(sf.lhs(1200, 6, seed=1)))).encode())
+x = sf.lhs(40_000, 2, seed=1).points
+digest.update(sf.augment(x[:40], 200, candidates=x).indices)
+digest.update(sf.thin(x[:3000], 1000).left_out)
+digest.update(sf.strauss(70, 3, sweeps=20, seed=1).points)
+digest.update(sf.cover(x, 3, passes=0, seed=1).indices)
 print(digest.hexdigest(), sf.vector_level())
 """
     settings = [("1", "avx512"), ("2", "avx512"), ("2", "avx2"), ("3", "portable")]

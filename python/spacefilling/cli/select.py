@@ -1,5 +1,6 @@
 """``spacefilling select``: pick well-spread rows of a file."""
 
+import os
 from typing import Annotated
 
 import numpy as np
@@ -7,10 +8,16 @@ import numpy as np
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray, warn
 from spacefilling._common.text import counted, listed, shown
+from spacefilling._core import select as _native
 from spacefilling._designs.design import Design
 from spacefilling._space.factors import Levels
 
 from . import _files, _options, _output, _spaces
+
+#: Values in the table times rows to pick, from which full passes take over five seconds in all.
+_LARGE_WORK = 5e7
+#: Beyond this, a file that is written over gets a backup without being compared with the table.
+_MOST_ROWS_COMPARED = 100_000
 
 
 def select(
@@ -54,10 +61,13 @@ def select(
     picked = _picked(_labels_apart(known, points)[rows], method, n, min_distance, seed)
     rows = np.sort(rows[picked.indices])
     in_place = _output.is_same_file(output, file)
-    cells = _output.cells_to_copy(table, output, in_place=in_place)
+    # The other rows are slow to spell, and serve only to recognise an earlier selection.
+    is_whole = output is not None and os.path.exists(output) and len(table) <= _MOST_ROWS_COMPARED
+    source = table if is_whole else table._take(rows.tolist())
+    cells = _output.cells_to_copy(source, output, in_place=in_place)
     _output.write_output(
         output,
-        {name: column[rows] for name, column in cells.items()},
+        {name: column[rows] for name, column in cells.items()} if is_whole else cells,
         f"{picked._summary()}; of {counted(len(table), 'row')}, by {listed(names)}",
         copied=None if in_place else cells,
         like=table if in_place else None,
@@ -92,4 +102,7 @@ def _picked(
 ) -> Design:
     if method == "wsp" or n is None:
         return sf.wsp(points, min_distance, n=n)
-    return sf.cover(points, n, seed=seed, keep_candidates=False)
+    # The start is then within about 1% of the end, which full passes would take minutes to reach.
+    is_large = _native.is_sampled(len(points), n) and points.size * n > _LARGE_WORK
+    passes = 0 if is_large else _native.DEFAULT_PASSES
+    return sf.cover(points, n, passes=passes, seed=seed, keep_candidates=False)

@@ -3,6 +3,7 @@
 mod criterion;
 mod metric;
 mod rows;
+pub(crate) mod sample;
 mod search;
 mod sites;
 mod state;
@@ -225,7 +226,12 @@ impl<'a> Cover<'a> {
             let share = run as f64 / restarts as f64..(run + 1) as f64 / restarts as f64;
             portion(share, || match &start {
                 Some(start) if run == 0 => search.descend(start),
-                _ => search.descend(&search.spread_start(n, &mut Rng::for_task(seed, run as u64))?),
+                _ => {
+                    let mut rng = Rng::for_task(seed, run as u64);
+                    search.descend(
+                        &search.sampled_start(search.spread_start(n, &mut rng)?, &mut rng)?,
+                    )
+                }
             })
         })?;
         runs.sort_by(|a, b| a.value.total_cmp(&b.value));

@@ -67,6 +67,15 @@ impl<'a> Sites<'a> {
         Ok(Self { rows, site_of_row, counts, everyone, points, metric, unit })
     }
 
+    /// Some of the sites, which now count so many times. They cannot be found by their rows.
+    pub fn part(&self, sites: &[usize], mut counts: Vec<f64>) -> Self {
+        counts.resize(padded(sites.len()), 0.0);
+        let (rows, points) =
+            (sites.iter().map(|&site| self.rows[site]).collect(), self.points.select(sites));
+        let everyone = Subset { sites: (0..sites.len()).collect(), columns: Columns::new(&points) };
+        Self { rows, site_of_row: Vec::new(), counts, everyone, points, ..*self }
+    }
+
     pub fn len(&self) -> usize {
         self.rows.len()
     }

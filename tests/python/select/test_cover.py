@@ -226,3 +226,14 @@ def test_plot(d, panels):
     np.testing.assert_array_equal(drawn["chosen"][:, 0], design.points[:5, 0])
     assert (len(drawn["candidate"]), len(drawn["fixed"])) == (200, 1)
     plt.close(figure)
+
+
+@pytest.mark.parametrize("options", [{}, {"fixed": [5, 7], "metric": "manhattan", "q": 4}])
+def test_the_start_among_very_many_candidates_is_nearly_the_end(options):
+    x = np.random.default_rng(1).random((34_000, 4)) ** 2
+    design = sf.cover(x, 8, seed=1, **options)
+    criterion = {name: value for name, value in options.items() if name != "fixed"}
+    start = sf.cover_criterion(design.initial_indices, x, **criterion)
+    assert design.value <= design.initial_value == pytest.approx(start)
+    assert start < 1.02 * design.value
+    assert len(set(design.initial_indices)) == design.n

@@ -7,6 +7,8 @@ import pytest
 import spacefilling as sf
 from scipy.spatial.distance import cdist
 from scipy.special import logsumexp
+from scipy.stats import qmc
+from spacefilling._core.select import default_candidates
 
 # From the R package SFDesign 0.1.5.
 REFERENCE = json.loads((Path(__file__).parents[2] / "reference" / "designs.json").read_text())
@@ -97,3 +99,52 @@ def test_thin_follows_the_definition_on_a_grid_full_of_ties():
         sums = terms @ kept
         assert sums[row] >= sums[kept].max() * (1 - 1e-11)
         kept[row] = False
+
+
+def cloud(kind, count, d):
+    rng = np.random.default_rng(count)
+    x = rng.random((count, d))
+    if kind == "clusters":
+        return 0.9 * x[rng.integers(5, size=count)] + 0.1 * rng.random((count, d)) ** 3
+    return x if kind == "uniform" else x.round(1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "d", "power"),
+    [
+        ("uniform", 1, 3, 6),
+        ("uniform", 70, 2, 3.3),
+        ("uniform", 3, 5, 0.5),
+        ("uniform", 2, 2, 400),
+        ("clusters", 5, 3, 6),
+        ("grid", 1, 3, 6),
+    ],
+)
+def test_augment_is_exact_among_many_candidates(kind, old, d, power):
+    design, pool = np.split(cloud(kind, 3000, d), [old])
+    added = sf.augment(design, 300, candidates=pool, power=power).indices
+    with np.errstate(divide="ignore"):
+        logs = -power * np.log(cdist(np.vstack([design, pool[added]]), pool))
+    for row, sums in zip(added, np.logaddexp.accumulate(logs)[old - 1 :], strict=False):
+        assert sums[row] <= sums.min() + 1e-10
+        assert not (pool[:row] == pool[row]).all(axis=1).any()
+
+
+@pytest.mark.parametrize(
+    ("kind", "d", "power"), [("uniform", 3, 6), ("uniform", 2, 2.7), ("clusters", 1, 2)]
+)
+def test_thin_is_exact_among_many_points(kind, d, power):
+    x = cloud(kind, 1200, d)
+    terms = (cdist(x, x) + np.diag(np.full(len(x), np.inf))) ** -power
+    kept = np.ones(len(x))
+    for row in sf.thin(x, 1100, power=power).left_out:
+        sums = terms @ kept * kept
+        assert sums[row] >= sums.max() * (1 - 1e-11)
+        kept[row] = 0
+
+
+@pytest.mark.parametrize("d", [2, 4, 9, 32])
+def test_default_candidates_are_as_even_as_scipys(d):
+    ours = [sf.discrepancy(default_candidates(1, d, seed)) for seed in range(5)]
+    theirs = [sf.discrepancy(qmc.Sobol(d, seed=seed).random(4096)) for seed in range(5)]
+    assert np.median(ours) < 1.15 * np.median(theirs)

@@ -1,4 +1,7 @@
-"""The criteria beside SciPy's, on one thread unless a row says otherwise."""
+"""The criteria beside SciPy's, on one thread unless a row says otherwise.
+
+Each side runs once in turn, fifteen times over; the figures are medians.
+"""
 
 from _harness import (
     best_seconds,
@@ -30,9 +33,7 @@ Row = tuple[str, ...]
 def race(name: str, ours: Job, theirs: Job, target: float) -> Row:
     if not np.isclose(ours(), theirs(), rtol=1e-6):
         raise SystemExit(f"{name}: the results differ")
-    our_time, their_time, ratio = paired(
-        partial(best_seconds, ours, 3), partial(seconds, theirs), rounds=15
-    )
+    our_time, their_time, ratio = paired(partial(seconds, ours), partial(seconds, theirs), 15)
     times = f"{our_time * 1e3:.2f}", f"{their_time * 1e3:.1f}"
     return name, *times, f"{ratio:.1f}x", f"{target}x", verdict(ratio >= target)
 

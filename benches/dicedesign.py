@@ -5,6 +5,7 @@ from _harness import (
     best_seconds,
     print_table,
     reference_rows,
+    seconds,
     use_threads,
     verdict,
     yardstick,
@@ -12,6 +13,7 @@ from _harness import (
 
 use_threads(1)
 
+import statistics
 from collections.abc import Iterator
 from functools import partial
 
@@ -34,10 +36,11 @@ def races() -> Iterator[Row]:
         ("rss3d 80x8", partial(sf.rss3d, points), 100),
         ("dmax 200x5", partial(sf.dmax, 200, 5, 1, iterations=5000, seed=1), 100),
         ("faure 100000x10", partial(sf.faure, 100_000, 10), 100),
-        ("strauss 200x5", partial(sf.strauss, 200, 5, 0.35, seed=1), 10),
+        ("strauss 200x5", partial(sf.strauss, 200, 5, 0.35, seed=1), 20),
         ("strauss 1000x2", partial(sf.strauss, 1000, 2, 0.025, sweeps=200, seed=1), 40),
     ):
-        ours = best_seconds(call, 9)
+        # The median, since R's time is that of one run and not of its best.
+        ours = statistics.median(seconds(call) for _ in range(9))
         theirs = float(peer(job)["seconds"]) * yardstick() / OTHER_YARDSTICK
         times = f"{ours * 1e3:.1f}", f"{theirs * 1e3:.0f}"
         yield job, *times, f"{theirs / ours:.0f}x", f"{target}x", verdict(theirs / ours >= target)
@@ -73,7 +76,9 @@ def p_value_costs() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    print_table(("Job", "Ours, ms", "R through the yardstick, ms", "Ratio", "Target", ""), races())
+    print_table(
+        ("Job", "Ours, ms", "R, scaled by the yardstick, ms", "Ratio", "Target", ""), races()
+    )
     print_table(("Job", "Measured", "Target", ""), quality())
-    header = "Size", "`rss2d`, ms", "`p_value()` at most, s (from 9 simulations)"
+    header = "Size", "`rss2d`, ms", "`p_value(999)` at most, s (from 9 simulations)"
     print_table(header, p_value_costs())

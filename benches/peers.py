@@ -1,11 +1,11 @@
 """Optimised Latin hypercubes beside the peers, each on one thread and scored by one formula.
 
 The peers on PyPI run here (`pip install --group peers`). Those in R, and any that are not
-installed, come from their recorded figures, with the times scaled through the yardstick.
+installed, come from their recorded figures, with the times scaled through the yardstick. Every
+time, ours or theirs, is the median over five seeds of one run each.
 """
 
 from _harness import (
-    best_seconds,
     print_table,
     reference_rows,
     seconds,
@@ -78,14 +78,14 @@ LIVE: dict[str, Callable[[int, int, int], object]] = {
 }
 
 
-def medians(make: Callable[[int], object], criterion: str, repeats: int = 1) -> tuple[float, float]:
+def medians(make: Callable[[int], object], criterion: str) -> tuple[float, float]:
     """Return the median score and the median time over the seeds."""
     designs = {}
 
     def run(seed: int) -> None:
         designs[seed] = make(seed)
 
-    times = [best_seconds(functools.partial(run, seed), repeats) for seed in SEEDS]
+    times = [seconds(functools.partial(run, seed)) for seed in SEEDS]
     values = [score(design, criterion) for design in designs.values()]
     return statistics.median(values), statistics.median(times)
 
@@ -95,7 +95,7 @@ def ours(criterion: str, n: int, d: int, effort: float) -> tuple[float, float]:
     def make(seed: int) -> object:
         return sf.optimal_lhs(n, d, criterion, effort=effort, seed=seed)
 
-    return medians(make, criterion, repeats=3 if effort < 0.1 else 1)
+    return medians(make, criterion)
 
 
 def theirs(row: dict[str, str]) -> tuple[float, float, str]:
@@ -108,7 +108,7 @@ def theirs(row: dict[str, str]) -> tuple[float, float, str]:
             make = functools.partial(design, int(row["n"]), int(row["d"]))
             return *medians(make, row["criterion"]), "run"
     scale = yardstick() / float(row["yardstick_seconds"])
-    return float(row["median_value"]), float(row["median_seconds"]) * scale, "recorded"
+    return float(row["median_value"]), float(row["median_seconds"]) * scale, "recorded, time scaled"
 
 
 def target_ratio(row: dict[str, str]) -> int:
@@ -135,6 +135,7 @@ def compare(row: dict[str, str]) -> tuple[str, ...]:
         f"{needed * 1e3:.3g}",
         f"{ratio:,.0f}x",
         f"{target}x",
+        f"{time / ours(*job, 1.0)[1]:.3g}x",
         verdict(met),
     )
 
@@ -155,5 +156,7 @@ if __name__ == "__main__":
     large = [row for row in reference_rows("peers_lhs.csv") if int(row["n"]) >= 50]
     print(f"Yardstick: {yardstick():.3f} s. Vector level: {sf.vector_level()}.")
     print_table(("Job", "Best peer", "Our default", "Seconds", ""), defaults(large))
-    header = "Job", "Peer", "Its value", "Its time, s", "Ours to match, ms", "Sooner", "Target", ""
+    print("\nOurs to match is at the least `effort` that does so, which is chosen in hindsight.")
+    header = "Job", "Peer", "Its value", "Run or scaled time, s", "Ours to match, ms", "Sooner"
+    header += "Target", "Sooner, default against default", ""
     print_table(header, map(compare, large))

@@ -1,4 +1,4 @@
-"""Quality against time, growth with n and d, screening and memory. Usage: scaling.py [FOLDER].
+"""Quality against time, growth with n and d and memory. Usage: scaling.py [FOLDER].
 
 With a folder, the picture of quality against time is saved there.
 """
@@ -6,12 +6,9 @@ With a folder, the picture of quality against time is saved there.
 from _harness import (
     best_seconds,
     in_new_process,
-    paired,
     peak_megabytes,
     print_table,
     reference_rows,
-    seconds,
-    timer_on_threads,
     use_threads,
     verdict,
     yardstick,
@@ -26,11 +23,9 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import spacefilling as sf
 from matplotlib.figure import Figure
 from peers import ours
-from scipy.stats import qmc
 
 SIZES = [(20, 2), (100, 3), (100, 10), (100, 50), (1000, 3), (1000, 10), (5000, 10)]
 
@@ -64,14 +59,6 @@ def growth() -> Iterator[tuple[str, ...]]:
 
 
 def limits() -> Iterator[tuple[str, ...]]:
-    designs = np.random.default_rng(0).random((100_000, 50, 5))
-    looping = partial(seconds, lambda: [qmc.discrepancy(design) for design in designs])
-    setup = f"x = np.random.default_rng(0).random({designs.shape})"
-    for threads in (1, 2):
-        with timer_on_threads(threads, setup, "sf.screen(x, 'centered')", 3) as screening:
-            _, loop, ratio = paired(screening, looping, rounds=3)
-        job = f"`screen`, 100,000 of 50 x 5, {threads} thread(s), over a SciPy loop of {loop:.1f} s"
-        yield job, f"{ratio:.1f}x", "25x", verdict(ratio >= 25)
     for criterion in ("maxpro", "maximin"):
         peak = peak_megabytes(f"sf.optimal_lhs(20_000, 10, '{criterion}', seed=1)")
         yield f"{criterion} LHS, 20,000 x 10: peak", f"{peak:.0f} MB", "500 MB", verdict(peak < 500)

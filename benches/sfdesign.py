@@ -74,6 +74,14 @@ def large_rows() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     print(f"Yardstick {harness.yardstick():.3f} s. Refine rows include the time of optimal_lhs.")
-    header = ["Job", "Value", "R's value", "ms", "Times faster", "Target", "Verdict"]
+    header = [
+        "Job",
+        "Value",
+        "R's value",
+        "ms",
+        "Times faster than R's scaled time",
+        "Target",
+        "Verdict",
+    ]
     harness.print_table(header, peer_rows())
     harness.print_table(["Job", "Seconds", "Peak MB", "Target", "Verdict"], large_rows())

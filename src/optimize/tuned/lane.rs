@@ -74,7 +74,7 @@ impl<'a> Lane<'a> {
 
     /// With three columns or more, a lattice puts some pair of them on a few lines. Only the distance
     /// criteria, which ask nothing of projections, gain enough to be worth that.
-    pub fn suits_lattices(&self) -> bool {
+    fn suits_lattices(&self) -> bool {
         let Problem { start, lattices, is_shuffled, .. } = self.problem;
         let is_worth_it = start.d() == 2 || (!self.is_exact && start.d() <= MOST_LATTICE_COLUMNS);
         *lattices && *is_shuffled && is_worth_it && self.is_unbound() && start.n() >= 5
@@ -83,12 +83,26 @@ impl<'a> Lane<'a> {
     pub fn suits_nets(&self, budget: Budget) -> bool {
         let is_new =
             self.problem.is_shuffled && self.is_unbound() && !self.problem.rules.varied_radii;
-        is_new && self.is_exact && !self.suits_lattices() && self.rounds(budget) < MOST_NET_ROUNDS
+        is_new && self.is_exact && self.rounds(budget) < MOST_NET_ROUNDS
     }
 
-    /// In more dimensions annealing fills the corners, and other criteria shun them.
-    fn gains_from_corners(&self) -> bool {
-        self.criterion == Criterion::Maximin && self.problem.start.d() <= 3
+    /// For each lattice that a lane tries, how many of its rows go in corners. With none, the lane
+    /// anneals the start.
+    pub fn lattices(&self, thorough: bool, lane: usize) -> &'static [usize] {
+        let (n, d) = (self.problem.start.n(), self.problem.start.d());
+        // In more dimensions annealing fills the corners, and other criteria shun them.
+        let has_corners = self.criterion == Criterion::Maximin && d <= 3 && n >= 4 * d;
+        // From here on, annealing in the plane falls well short of any lattice.
+        let is_plane = has_corners && d == 2 && n >= 60;
+        match lane % 2 {
+            _ if !self.suits_lattices() => &[],
+            _ if !thorough => &[0],
+            0 if is_plane => &[3, 4],
+            0 => &[],
+            _ if is_plane => &[0, 1, 2],
+            _ if has_corners => &[0, 1, 2, 3],
+            _ => &[0],
+        }
     }
 
     /// Anneals from a temperature at which the start is forgotten.
@@ -121,6 +135,7 @@ impl<'a> Lane<'a> {
     pub fn anneal_lattice(
         &self,
         start: &Outcome,
+        corners: &[usize],
         budget: Budget,
         thorough: bool,
         rng: &mut Rng,
@@ -140,11 +155,9 @@ impl<'a> Lane<'a> {
             })?;
             self.conclude(start, Outcome { points, lattice: true, ..start.clone() })
         };
-        let mut lattice = find(0, lattice_share)?;
-        if thorough && promising && self.gains_from_corners() {
-            for corners in 1..=periodic::MOST_CORNERS {
-                lattice = lattice.or_better(find(corners, 0.3)?);
-            }
+        let mut lattice = find(corners[0], if corners[0] > 0 { 0.6 } else { lattice_share })?;
+        for &count in &corners[1..] {
+            lattice = lattice.or_better(find(count, if count == 4 { 0.9 } else { 0.3 })?);
         }
         if !promising {
             return stages

@@ -78,12 +78,10 @@ pub(super) fn run(
     let outcomes = threads::map(lanes, true, |index| {
         let (rng, turn) = (&mut Rng::for_task(seed, index as u64), index as f64 % in_turn);
         portion(turn / in_turn..(turn + 1.0) / in_turn, || {
-            if lane.suits_nets(each) {
-                lane.anneal_net(&start, each, rng)
-            } else if !lane.suits_lattices() || (is_thorough && index % 2 == 0) {
-                lane.anneal_start(&start, each, is_thorough, index, rng)
-            } else {
-                lane.anneal_lattice(&start, each, is_thorough, rng)
+            match lane.lattices(is_thorough, index) {
+                [] if lane.suits_nets(each) => lane.anneal_net(&start, each, rng),
+                [] => lane.anneal_start(&start, each, is_thorough, index, rng),
+                corners => lane.anneal_lattice(&start, corners, each, is_thorough, rng),
             }
         })
     })?;

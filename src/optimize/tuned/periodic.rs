@@ -21,7 +21,7 @@ const MOST_SCANNED_ROWS: usize = 1000;
 const GENERATOR_SHARE: f64 = 0.25;
 /// Sets how many lattices enter: each is worth about this many scores for each column.
 const SCORES_PER_COLUMN: f64 = 40.0;
-pub(super) const MOST_CORNERS: usize = 3;
+const MOST_CORNERS: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Column {

@@ -1,6 +1,7 @@
 """Searches of two seconds on two threads, against the best published designs.
 
-Usage: records.py [SIZES [SEED]]. The seed picks the sample of sizes.
+Usage: records.py [SIZES [SEED [TABLE...]]]. The seed picks the sample of sizes. The table
+`maximin_large`, of over 100 runs, gets ten seconds.
 """
 
 from _harness import print_table, reference_rows, use_threads, verdict
@@ -18,11 +19,12 @@ import spacefilling as sf
 ROUNDING = 1e-9
 
 
-def shares(criterion: str, count: int, seed: int) -> Iterator[tuple[float, int, int]]:
+def shares(table: str, count: int, seed: int) -> Iterator[tuple[float, int, int]]:
     """Yield our quality as a share of the record's, with the size."""
-    for row in random.Random(seed).sample(reference_rows(f"records_{criterion}.csv"), count):
+    criterion, limit = table.removesuffix("_large"), 10 if table.endswith("_large") else 2
+    for row in random.Random(seed).sample(reference_rows(f"records_{table}.csv"), count):
         n, d = int(row["n"]), int(row["d"])
-        value = sf.optimal_lhs(n, d, criterion, time_limit=2, seed=seed, progress=False).value
+        value = sf.optimal_lhs(n, d, criterion, time_limit=limit, seed=seed, progress=False).value
         if criterion == "maximin":
             yield value * n / int(row["squared_distance"]) ** 0.5, n, d
         else:
@@ -42,6 +44,7 @@ def summary(criterion: str, count: int, seed: int) -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
-    count, seed = [*map(int, sys.argv[1:]), 0, 0][:2]
-    rows = [summary(criterion, count or 40, seed) for criterion in ("maximin", "centered")]
+    count, seed = [*map(int, sys.argv[1:3]), 0, 0][:2]
+    tables = sys.argv[3:] or ("maximin", "centered", "maximin_large")
+    rows = [summary(table, count or 40, seed) for table in tables]
     print_table(("Criterion", "Sizes", "Matched or beaten", "Beaten", "Median", "Worst", ""), rows)

@@ -250,3 +250,25 @@ fn two_close_fixed_rows_do_not_hide_the_progress_of_the_others() {
         "free",
     );
 }
+
+#[test]
+fn rules_and_nets_give_one_design_at_every_level() {
+    for criterion in [Criterion::MaxPro, Criterion::Maximin, Discrepancy::Centered.into()] {
+        let plans = [
+            OptimalLhs::new(18, 3).slices(3).max_correlation(0.05).effort(0.02),
+            OptimalLhs::new(24, 7).nested(&[6, 12]).effort(0.01),
+            OptimalLhs::new(70, 3).lattices(false).effort(0.003),
+        ];
+        for plan in plans.map(|plan| plan.criterion(criterion).seed(5)) {
+            let found = same_at_every_level(|| plan.run().unwrap());
+            assert_eq!(sorted_columns(&found.points), sorted_columns(&found.initial));
+        }
+    }
+}
+
+#[test]
+fn a_limit_out_of_reach_says_what_was_reached() {
+    let plan = OptimalLhs::new(6, 2).max_correlation(0.0).effort(0.01).seed(1);
+    // One in 35: the least that six centred ranks allow.
+    assert!(plan.run().unwrap_err().to_string().contains("2.857e-2"));
+}

@@ -249,6 +249,7 @@ def test_a_recorded_criterion_gives_the_design_again(make):
 
 @pytest.mark.parametrize(("n", "record"), [(51, 52), (87, 97), (88, 97), (89, 97)])
 def test_sizes_just_above_a_good_lattice_reach_the_published_record(n, record):
-    levels = np.floor(sf.optimal_lhs(n, 2, "maximin", restarts=8, seed=5).points * n)
-    assert (np.arange(n) == np.sort(levels, axis=0).T).all()
-    assert pdist(levels, "sqeuclidean").min() >= record
+    for seed in range(3, 7):
+        levels = np.floor(sf.optimal_lhs(n, 2, "maximin", seed=seed).points * n)
+        assert (np.arange(n) == np.sort(levels, axis=0).T).all()
+        assert pdist(levels, "sqeuclidean").min() >= record

@@ -18,11 +18,13 @@ from spacefilling._space.space import Space, as_space
 from spacefilling._study import folder
 from spacefilling._study.merging import merged
 from spacefilling._study.records import DONE, FAILED, PENDING, REASON, RESERVED, Records
+from spacefilling._study.report import Contents, notebook_view, page
 from spacefilling._study.results import read_results
 from spacefilling._study.status import Status
 from spacefilling._study.surrogates import LEAST_RUNS, Surrogates
 from spacefilling._study.table import StudyTable
 from spacefilling._tables import open_table
+from spacefilling._tables.atomic import atomic_output, check_output
 
 if TYPE_CHECKING:
     from spacefilling._space.predicate import Function
@@ -348,6 +350,51 @@ class Study:
                 raise ValueError(f"two columns would be named {shown(shared[0])}; rename one")
             columns |= found
         return StudyTable(columns)
+
+    def report(self, path: StrPath | None = None) -> Path:
+        """Write one HTML file that works offline, and return its path.
+
+        It says how far each model can be trusted and which factors matter, shows the effects, the
+        runs and the failures, and has a slider for each factor. The first report on new results
+        cross-validates each model, which takes 5 to 10 times as long as fitting it.
+
+        Parameters
+        ----------
+        path : path, optional
+            Default: ``report.html`` in the study's folder, or else in the current one.
+        """
+        if not isinstance(path, str | os.PathLike | None):
+            raise TypeError(f"path must name a file, got {path!r:.60}")
+        file = (self.path or Path()) / "report.html" if path is None else Path(path).expanduser()
+        if file.is_file() and file.suffix.lower() not in (".html", ".htm"):
+            raise ValueError(f"the report would replace {shown(file)}; name a file ending in .html")
+        check_output(file)
+        self._require_constraints()
+        records = self._store.read()
+        ready = [name for name in records.measured() if len(records.usable(name)) >= LEAST_RUNS]
+        models = {name: self._surrogates.validated(records, name) for name in ready}
+        text = page(self._contents(records, self.status(), models))
+        with atomic_output(file) as output:
+            output.write(text.encode(errors="replace"))
+        return file
+
+    def _contents(self, records: Records, status: Status, models: dict[str, Auto]) -> Contents:
+        names = [name for name in records.measured() if name in status.history]
+        return Contents(
+            "Study" if self.path is None else self.path.name,
+            self._space,
+            records.columns(),
+            names,
+            models,
+            status.reasons,
+            status.history,
+            {name: (last.runs, last.error) for name, last in status.accuracy.items() if last},
+            {name: status.advice(name) for name in names},
+            self._seed,
+        )
+
+    def _repr_html_(self) -> str:
+        return notebook_view(self._contents(self._store.read(), self.status(refit=False), {}))
 
     def _models(self, records: Records) -> dict[str, Auto]:
         """Return the models that there are enough runs for, of which there must be one."""

@@ -236,6 +236,24 @@ def predict(
     _output.write_output(output, columns, summary, made=made)
 
 
+@study.command()
+def report(
+    folder: Folder,
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="Default: report.html in the folder.")
+    ] = None,
+    *,
+    output: Annotated[
+        str | None,
+        option("--output", "-o", metavar="FILE", help="The same as FILE."),
+    ] = None,
+) -> None:
+    """Write one HTML file that works offline: trust, effects, failures and sliders."""
+    if file is not None and output is not None:
+        raise ValueError("give FILE or --output, not both")
+    _output.summarise(f"Wrote {sf.Study.open(folder).report(output or file)}")
+
+
 def _counts(opened: sf.Study) -> str:
     responses = f"; responses {listed(opened.responses)}" if opened.responses else ""
     return str(opened.status(refit=False)).partition("\n")[0] + responses

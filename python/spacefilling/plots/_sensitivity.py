@@ -67,6 +67,11 @@ def effects(
             ax.vlines(x, lower, upper, color=MAIN, alpha=0.3, linewidth=5)
             ax.plot(x, middle, "o" if scale.labels else "o-", color=MAIN, markersize=5, linewidth=1)
         drawn.append((ax, scale))
+    means = np.concatenate([[mean], *(curve["mean"] for curve in curves.values())])
+    if ax is not None and (reach := np.ptp(means) / 2):
+        # One wide interval must not flatten every curve.
+        low, high = ax.get_ylim()
+        ax.set_ylim(max(low, means.min() - reach), min(high, means.max() + reach))
     for j, (ax, scale) in enumerate(drawn):
         scale.apply(ax.xaxis)
         number_ticks(ax.yaxis)

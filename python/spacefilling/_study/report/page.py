@@ -1,0 +1,142 @@
+"""Fills in the page."""
+
+from __future__ import annotations
+
+import base64
+import datetime
+import hashlib
+from collections import Counter
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from spacefilling._common.preview import as_html, preview
+from spacefilling._common.text import counted, printable
+from spacefilling._space.factors import Distribution, Factor, Integer, Levels, Log, Range
+
+from .contents import Contents
+from .findings import Findings, joined, number, percent
+
+_STATUSES = ("done", "failed", "pending")
+#: What fits a sheet of paper.
+_MOST_PAIRED, _MOST_FAILURES, _MOST_BARS = 6, 40, 8
+
+
+def page(contents: Contents) -> str:
+    """Return the whole report."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+    from markupsafe import Markup
+
+    from . import figures
+    from .profiler import profiler
+
+    space = contents.space
+    findings = [Findings.of(contents, n) for n in contents.responses if n in contents.models]
+    varying = [name for name, factor in space.factors.items() if factor._count != 1]
+    weights: Counter[str] = Counter()
+    for each in findings:
+        weights.update({row["name"]: row["share"] for row in each.shares})
+    order = sorted(varying, key=lambda name: -weights[name])
+    paired = [name for name in varying if name in order[:_MOST_PAIRED]]
+    count = len(contents.runs["run"])
+    with figures.styled():
+        pictures = {
+            "accuracy": [figures.accuracy(f, contents.history.get(f.name, ())) for f in findings],
+            "effects": [figures.effects(each) for each in findings],
+            "coverage": figures.coverage(contents, paired) if paired and count else None,
+        }
+
+    script = _file("predict.js") + _file("profiler.js")
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=number, percent=percent, counted=counted, joined=joined)
+    return environment.get_template("page.html").render(
+        title=printable(contents.title),
+        date=datetime.date.today().isoformat(),
+        count=count,
+        counts=_counts(contents),
+        findings=findings,
+        unmodelled=[name for name in contents.responses if name not in contents.models],
+        pictures=pictures,
+        has_history=any(len(fits) > 1 for fits in contents.history.values()),
+        most_bars=_MOST_BARS,
+        is_partial=len(paired) < len(varying),
+        is_thinned=count > figures.MOST_DOTS,
+        factors=[_factor_row(contents, name, factor) for name, factor in space.factors.items()],
+        rules=_rules(contents),
+        has_functions=bool(space._predicates()),
+        failures=_failures(contents, varying),
+        profiler=profiler(contents, findings, order) if findings and order else None,
+        style=Markup(_file("page.css")),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def notebook_view(contents: Contents) -> str:
+    """Return a short view that fits no model: the accuracy so far, and the ends of the runs."""
+    counts = ", ".join(f"{count:,} {status}" for status, count in _counts(contents).items())
+    grid = [["Response", "Results", "Error, of the spread", "Outlook"]]
+    for name in contents.responses:
+        runs, share = contents.accuracy.get(name, (0, 0.0))
+        error = f"{percent(share)} with {runs:,} runs" if runs else "not tested yet"
+        results = f"{contents.usable(name).sum():,}"
+        grid.append([printable(name), results, error, contents.advice.get(name, "")])
+    columns, total = list(contents.runs.values()), len(contents.runs["run"])
+    title = f"{printable(contents.title)}: {counts or 'no runs yet'}"
+    if not total:
+        factors = [[printable(name), repr(f)] for name, f in contents.space.factors.items()]
+        return as_html(title, [["Factor", "Values"], *factors])
+    rows = [row[1:] for row in preview(list(contents.runs), columns.__getitem__, total)]
+    return as_html(title, grid) + as_html("Runs", rows) if grid[1:] else as_html(title, rows)
+
+
+def _file(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _counts(contents: Contents) -> dict[str, int]:
+    counts = {status: int(contents.having(status).sum()) for status in _STATUSES}
+    return {status: count for status, count in counts.items() if count}
+
+
+def _factor_row(contents: Contents, name: str, factor: Factor) -> tuple[str, str, str]:
+    """Return the name, the values allowed, and those that finished runs have."""
+    match factor:
+        case Levels():
+            allowed = joined([number(level, 12) for level in factor.levels], 12)
+        case Range() | Log() | Integer():
+            scale = {Log: ", on a log scale", Integer: ", whole"}.get(type(factor), "")
+            low, high = number(factor.low, 12), number(factor.high, 12)
+            allowed = f"fixed at {low}" if factor._count == 1 else f"{low} to {high}{scale}"
+        case Distribution() | _:
+            allowed = repr(factor)
+    values = [v for v in contents.runs[name][contents.having("done")].tolist() if v == v]
+    if values and factor._is_numeric:
+        return name, allowed, f"{number(min(values))} to {number(max(values))}"
+    times = Counter(value for value in values if value is not None)
+    seen = [f"{label} ({count:,})" for label, count in times.most_common()]
+    return name, allowed, joined(seen, 12) if seen else number(None)
+
+
+def _rules(contents: Contents) -> list[str]:
+    space = contents.space
+    rules = [each for each in space.constraints if isinstance(each, str)]
+    rules += [f"the function {predicate.label}" for predicate in space._predicates()]
+    rules += [f"{name} exists only if {text}" for name, text in space.only_if.items()]
+    return rules + [f"{a} and {b} correlate by {r:g}" for (a, b), r in space.correlation.items()]
+
+
+def _failures(contents: Contents, names: list[str]) -> dict[str, Any]:
+    rows = np.flatnonzero(contents.having("failed"))
+    numbers = contents.runs["run"][rows].tolist()
+    reasons = [printable(contents.reasons.get(run) or "Marked as failed") for run in numbers]
+    columns = [contents.runs[name][rows].tolist() for name in names]
+    listed = list(zip(numbers, zip(*columns, strict=True), reasons, strict=False))
+    return {"count": len(rows), "names": names, "rows": listed[:_MOST_FAILURES]}

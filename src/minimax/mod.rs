@@ -2,6 +2,7 @@
 
 mod climb;
 mod region;
+mod starts;
 mod survey;
 mod voronoi;
 
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use self::climb::Population;
 use self::region::Region;
+use self::starts::{lattice, near};
 use self::survey::Survey;
 use crate::control::{portion, report, unreported};
 use crate::error::Result;
@@ -161,7 +163,7 @@ impl<'a> Minimax<'a> {
                     let (task, rng) =
                         (made + index, &mut Rng::for_task(seed, (made + index) as u64));
                     let (start, power) = match &best {
-                        Some(best) if task % 2 == 1 => (near(best, rng), 10.0),
+                        Some(best) if task % 2 == 1 => (near(&best.points, best.value, rng), 10.0),
                         _ => (unreported(|| self.start(region, rng))?, 4.0),
                     };
                     // A low first power evens the design out, and a high one keeps its quirks.
@@ -190,26 +192,13 @@ impl<'a> Minimax<'a> {
 
     fn start(&self, region: Region, rng: &mut Rng) -> Result<Points> {
         let Region::Candidates(tree) = region else {
-            return random_lhs(self.n, self.d, false, rng);
+            let lattice = (rng.below(2) == 0).then(|| lattice(self.n, self.d, rng)).flatten();
+            return lattice.map_or_else(|| random_lhs(self.n, self.d, false, rng), Ok);
         };
         // Far from each other, so that no outlying candidate is left without a run.
         let first = tree.points.select(&[rng.below(tree.points.n())]);
         Ok(augment(&first, self.n - 1, &tree.points, Greedy::default())?.points)
     }
-}
-
-/// The design with one run moved next to another, or with all of them shaken.
-fn near(design: &MinimaxDesign, rng: &mut Rng) -> Points {
-    let (mut points, n, d) = (design.points.clone(), design.points.n(), design.points.d());
-    let (mut moving, step) =
-        (0..n * d, design.value * (0.5 + 1.5 * rng.uniform()) / (d as f64).sqrt());
-    if n > 1 && rng.below(2) == 0 {
-        let (row, other) = rng.distinct_pair(n);
-        moving = row * d..(row + 1) * d;
-        points.as_mut_slice().copy_within(other * d..(other + 1) * d, row * d);
-    }
-    points.as_mut_slice()[moving].iter_mut().for_each(|x| *x += step * (2.0 * rng.uniform() - 1.0));
-    points
 }
 
 /// Steps with momentum. A line search would not do, since vertices come and go.

@@ -7,12 +7,17 @@
 use super::survey::{Side, Survey};
 use crate::control::report;
 use crate::error::Result;
-use crate::geometry::{KdTree, SetBits, TILE, Visitor, lanes_below, present_lanes, to_lanes};
+use crate::geometry::{
+    KdTree, SetBits, TILE, Visitor, lanes_below, present_lanes, squared_distance, to_lanes,
+};
 use crate::simd::{Vector, dispatch};
 
 pub(super) const MOST_COLUMNS: usize = 3;
 /// A vertex this close to a plane lies on it.
 const ON_PLANE: f64 = 1e-13;
+
+/// The neighbours are taken in shells, whose squared radii grow by this factor.
+const GROWTH: f64 = 4.0;
 
 /// Missing columns are zero, on their lower face.
 #[derive(Clone, Copy)]
@@ -26,14 +31,32 @@ pub(super) fn survey(survey: &mut Survey) -> Result<()> {
     let (points, d) = (survey.points, survey.points.d());
     let tree = KdTree::new(points, 1.0)?;
     let (vertices, cut, near) = (Vec::new(), Vec::new(), Vec::new());
-    let mut cell = Cell { tree: &tree, run: &[], floor: 0.0, radius: 0.0, vertices, cut, near };
+    let mut cell = Cell {
+        tree: &tree,
+        run: &[],
+        floor: 0.0,
+        radius: 0.0,
+        shell: [0.0; 2],
+        vertices,
+        cut,
+        near,
+    };
     for (done, &row) in tree.rows.iter().enumerate() {
         if done % 64 == 0 {
             report(done as f64 / points.n() as f64)?;
         }
         let run = points.row(row);
         cell.reset(run, survey.floor());
-        dispatch!(isa => tree.search(isa, run, &mut cell));
+        // The tree shows far leaves before all near ones, and they would shave the cell in vain.
+        let others =
+            (done / TILE * TILE..points.n()).take(TILE).map(|place| tree.points.row(place));
+        let distances = others.map(|other| squared_distance(run, other)).filter(|&x| x > 0.0);
+        let nearest = distances.fold(f64::INFINITY, f64::min);
+        cell.shell = [0.0, if points.n() > TILE { GROWTH * nearest } else { f64::INFINITY }];
+        while cell.horizon() > cell.shell[0] {
+            dispatch!(isa => tree.search(isa, run, &mut cell));
+            cell.shell = [cell.shell[1], GROWTH * cell.shell[1]];
+        }
         for Vertex { offset, sides } in cell.vertices.iter().filter(|_| cell.radius > cell.floor) {
             let squared = dot(offset, offset);
             survey.largest = survey.largest.max(squared);
@@ -53,6 +76,8 @@ struct Cell<'a> {
     /// The cell is left unfinished once its squared `radius` is down to this.
     floor: f64,
     radius: f64,
+    /// The squared distances of the neighbours in hand.
+    shell: [f64; 2],
     vertices: Vec<Vertex>,
     /// The vertices beyond the plane in hand, and how far.
     cut: Vec<(Vertex, f64)>,
@@ -129,7 +154,7 @@ impl Visitor for Cell<'_> {
     /// A point twice as far as the farthest vertex cuts nothing.
     #[inline(always)]
     fn horizon(&self) -> f64 {
-        if self.radius > self.floor { 4.0 * self.radius } else { 0.0 }
+        if self.radius > self.floor { self.shell[1].min(4.0 * self.radius) } else { 0.0 }
     }
 
     #[inline(always)]
@@ -139,7 +164,9 @@ impl Visitor for Cell<'_> {
 
     #[inline(always)]
     fn visit<V: Vector<Scalar = f64>>(&mut self, leaf: usize, squared: [V; 4]) {
-        let near = lanes_below(squared, self.horizon()) & present_lanes(leaf, self.tree.rows.len());
+        let near = lanes_below(squared, self.horizon())
+            & !lanes_below(squared, self.shell[0])
+            & present_lanes(leaf, self.tree.rows.len());
         let lanes = to_lanes(squared);
         self.near.clear();
         for lane in SetBits(near) {

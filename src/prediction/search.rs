@@ -1,4 +1,4 @@
-//! Lowers the prediction error of a feasible design: gradient steps, then swaps of levels.
+//! Lowers the prediction error of a feasible design: gradient steps, then swaps of values.
 
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
@@ -24,8 +24,9 @@ const MOST_WORK: f64 = 5e10;
 /// Halving or doubling any of them changes the error by 1% or less, from 30 x 2 to 100 x 10.
 const LENGTHS: [f64; 2] = [0.06, 0.002];
 const MOMENTUM: f64 = 0.6;
-/// The share of the budget that goes to swaps, if any column has levels.
+/// The share of the budget that goes to swaps, if any column has levels or there are few new runs.
 const SWAP_SHARE: f64 = 0.3;
+const FEW_RUNS: usize = 12;
 
 /// The search. Its result is never worse than its start.
 pub(crate) struct Improve<'a> {
@@ -74,16 +75,16 @@ impl Improve<'_> {
             began,
         };
         search.record(search.best.value)?;
-        let kinds = &self.inputs.kinds;
-        let discrete: Vec<usize> = (0..kinds.len())
-            .filter(|&k| {
-                matches!(kinds[k], Kind::Ordered { levels: 2.. } | Kind::Nominal { levels: 2.. })
-            })
-            .collect();
-        let swaps = !discrete.is_empty() && search.best.points.n() - self.fixed > 1;
+        let free = search.best.points.n() - self.fixed;
+        let is_coarse = |&k: &usize| match self.inputs.kinds[k] {
+            Kind::Continuous => free <= FEW_RUNS && search.best.points.d() > 1,
+            Kind::Ordered { levels } | Kind::Nominal { levels } => levels > 1,
+        };
+        let coarse: Vec<usize> = (0..self.inputs.kinds.len()).filter(is_coarse).collect();
+        let swaps = !coarse.is_empty() && free > 1;
         search.descend(if swaps { 1.0 - SWAP_SHARE } else { 1.0 })?;
         if swaps {
-            search.swap_levels(&discrete)?;
+            search.swap_values(&coarse)?;
         }
         search.record(search.best.value)?;
         Ok(search.best)
@@ -157,8 +158,8 @@ impl Search<'_> {
         }
     }
 
-    /// Keeps each random swap that helps: labels have no gradient, and a few levels a poor one.
-    fn swap_levels(&mut self, columns: &[usize]) -> Result<()> {
+    /// Keeps each random swap that helps: labels have no gradient, and a few values a poor one.
+    fn swap_values(&mut self, columns: &[usize]) -> Result<()> {
         let &Improve { inputs, fixed, admit, .. } = self.improve;
         let (n, d) = (self.best.points.n(), self.best.points.d());
         while self.spent() < 1.0 {

@@ -21,7 +21,7 @@ def gaps(column):
     return np.diff(np.sort(column))
 
 
-@pytest.mark.parametrize(("n", "d"), [(8, 1), (30, 2), (30, 3), (60, 6)])
+@pytest.mark.parametrize(("n", "d"), [(8, 1), (30, 2), (30, 3), (60, 6), (5, 9)])
 def test_beats_other_criteria_and_keeps_each_column_spread(n, d):
     runs = design(cube(d), n)
     assert runs.value == pytest.approx(sf.prediction_error(runs.points), rel=1e-9)

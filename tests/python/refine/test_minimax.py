@@ -40,6 +40,13 @@ def test_an_inner_hole_among_ties_and_repeats(d):
         assert sf.fill_distance(blurred.clip(0, 1)) == pytest.approx(1 / 6, rel=1e-9)
 
 
+def test_a_tight_cluster_beside_spread_points():
+    x = np.random.default_rng(1).random((150, 3))
+    x[:100] = 0.4 + 1e-3 * x[:100]
+    assert sf.fill_distance(x) == pytest.approx(by_qhull(x), rel=1e-9)
+    assert sf.fill_distance(np.full((70, 2), 0.5)) == pytest.approx(0.5**0.5)
+
+
 def test_one_dimension_and_points_on_a_line():
     assert sf.fill_distance([[0.1], [0.3], [0.9]]) == pytest.approx(0.3)
     assert sf.fill_distance(np.tile(np.linspace(0, 1, 9)[:, None], 2)) == pytest.approx(0.5**0.5)

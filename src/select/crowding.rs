@@ -107,8 +107,9 @@ impl Crowd {
 
     /// The base-2 logarithm of the sum.
     pub fn log_sum(&self, point: &[f64], skip: Range<usize>) -> f64 {
-        match self.sum(point, skip.clone()) {
-            sum if PLAIN_RANGE.contains(&sum) => libm::log2(sum),
+        let may_be_plain = self.power().is_none_or(|power| power.exponent() < 1000.0);
+        match may_be_plain.then(|| self.sum(point, skip.clone())) {
+            Some(sum) if PLAIN_RANGE.contains(&sum) => libm::log2(sum),
             _ => dispatch!(isa => self.add_logarithms(isa, point, &skip)),
         }
     }

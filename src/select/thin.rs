@@ -8,10 +8,10 @@ use std::collections::BinaryHeap;
 
 use super::crowding::{Crowd, PLAIN_RANGE, inverse_powers, ordered};
 use super::greedy::{Greedy, Selection, other_rows};
-use crate::control::{portion, report};
+use crate::control::{checkpoint, portion, report, unreported};
 use crate::error::{Result, ensure};
 use crate::geometry::{
-    KdTree, SetBits, TILE, each, lanes_below, load_tile, padded, safe_scale, sum_of,
+    KdTree, SetBits, TILE, each, lanes_below, load_tile, padded, safe_scale, store_tile, sum_of,
 };
 use crate::points::Points;
 use crate::simd::{Isa, Power, Vector, dispatch};
@@ -44,10 +44,13 @@ pub fn thin(design: &Points, n_remove: usize, criterion: Greedy) -> Result<Selec
     let mut queue: BinaryHeap<_> = (0..n).map(entry).collect();
     let look = |&bounds| Look { bounds, step: 0, found: (bounds, 0), share: SHARE };
     let mut looks: Vec<_> = bounds.iter().map(look).collect();
-    let (mut left_out, mut turns) = (Vec::new(), 0u64);
+    let (mut left_out, mut turns, mut is_lazy) = (Vec::new(), 0u64, true);
     while left_out.len() < n_remove
         && let Some((_, row, place)) = queue.pop()
     {
+        if rest.counts[0][place] == 0.0 {
+            continue;
+        }
         let (look, now) = (&mut looks[place], left_out.len());
         let [low, high] = look.bounds;
         let is_sure = low == high || queue.peek().is_none_or(|next| ordered(low) > next.0);
@@ -69,6 +72,11 @@ pub fn thin(design: &Points, n_remove: usize, criterion: Greedy) -> Result<Selec
             queue.push((ordered(look.bounds[1]), row, place));
         }
         turns += 1;
+        // A look costs about as much as the terms of two hundred points; ten are usual.
+        if is_lazy && turns > 1000 + (now * (16 + n / 200)) as u64 {
+            is_lazy = false;
+            rest.remove_by_all_sums(n_remove, &mut left_out)?;
+        }
         if turns % 16 == 0 {
             report(0.3 + 0.7 * now as f64 / n_remove as f64)?;
         }
@@ -116,6 +124,51 @@ impl Rest {
         self.gone.push(self.tree.points.row(place));
         for (level, counts) in self.counts.iter_mut().enumerate() {
             counts[place / TILE.pow(level as u32)] -= 1.0;
+        }
+    }
+
+    /// Keeps every sum up to date, for as long as they are plain. This is quicker where far points
+    /// matter, as with a low power, since each removal then outdates every bound.
+    fn remove_by_all_sums(&mut self, n_remove: usize, left_out: &mut Vec<usize>) -> Result<()> {
+        let n = self.tree.rows.len();
+        let sum =
+            |rest: &Self, place| rest.crowd.sum(rest.tree.points.row(place), place..place + 1);
+        let mut fresh = unreported(|| self.crowd.map(n, |place| sum(self, place)))?;
+        fresh.resize(padded(n), 0.0);
+        let mut sums = fresh.clone();
+        let mut places: Vec<_> = (0..n).filter(|&place| self.counts[0][place] > 0.0).collect();
+        places.sort_unstable_by_key(|&place| self.tree.rows[place]);
+        while left_out.len() < n_remove {
+            report(0.3 + 0.7 * left_out.len() as f64 / n_remove as f64)?;
+            let (mut worst, mut most) = (0, 0.0);
+            for (index, &place) in places.iter().enumerate() {
+                // Added up afresh before its digits cancel.
+                if sums[place] < fresh[place] / 16.0 {
+                    checkpoint()?;
+                    fresh[place] = sum(self, place);
+                    sums[place] = fresh[place];
+                }
+                if sums[place] >= most {
+                    (worst, most) = (index, sums[place]);
+                }
+            }
+            if !PLAIN_RANGE.contains(&most) {
+                break;
+            }
+            let place = places.remove(worst);
+            self.remove(place);
+            left_out.push(self.tree.rows[place]);
+            dispatch!(isa => self.subtract(isa, place, &mut sums));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn subtract<I: Isa>(&self, _: I, place: usize, sums: &mut [f64]) {
+        for tile in 0..self.tree.columns.tiles() {
+            let term = self.crowd.terms::<I::F64>(self.tree.points.row(place), tile, &(0..0));
+            let sum = load_tile::<I::F64>(&sums[tile * TILE..]);
+            store_tile(each!(|sum, term| sum - term), &mut sums[tile * TILE..]);
         }
     }
 

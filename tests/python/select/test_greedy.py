@@ -131,7 +131,8 @@ def test_augment_is_exact_among_many_candidates(kind, old, d, power):
 
 
 @pytest.mark.parametrize(
-    ("kind", "d", "power"), [("uniform", 3, 6), ("uniform", 2, 2.7), ("clusters", 1, 2)]
+    ("kind", "d", "power"),
+    [("uniform", 3, 6), ("uniform", 2, 2.7), ("uniform", 3, 0.5), ("clusters", 1, 2)],
 )
 def test_thin_is_exact_among_many_points(kind, d, power):
     x = cloud(kind, 1200, d)

@@ -118,3 +118,14 @@ def test_results_are_immutable_and_picklable():
     assert "mindist" in repr(sf.assess(x))
     with pytest.raises(ValueError, match="read-only"):
         pickle.loads(pickle.dumps(sf.mst(x))).edges[0, 0] = 3
+
+
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="reads Linux's peak memory")
+def test_mindist_takes_no_memory_for_pairs(run_python):
+    code = """
+for d in 3, 12:
+    sf.mindist(np.random.default_rng(1).random((32_768, d)))
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
+    # In kilobytes. The distances of all pairs would take 4 GB.
+    assert int(run_python(code)) < 300_000

@@ -74,3 +74,8 @@ def test_a_matrix_too_large_to_hold():
 def test_the_default_iterations_grow_with_the_runs(n, iterations):
     design = sf.dmax(n, 2, seed=1)
     assert design.settings["iterations"] == design.history.iteration[-1] == iterations
+
+
+def test_fewer_points_than_dimensions():
+    design = sf.dmax(3, 8, seed=1)
+    assert design.value == pytest.approx(log_determinant(design.points, design.correlation_range))

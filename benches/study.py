@@ -2,6 +2,8 @@
 
 python benches/study.py accuracy [--groups held-out] [--seeds 3]
 python benches/study.py speed
+
+The first takes about ten minutes for each seed, and the second ten seconds.
 """
 
 import _harness

@@ -85,7 +85,8 @@ def _places(
         row, name = moved[0], matcher.names[differences[differences.any(axis=1)][0].argmax()]
         raise ValueError(
             f"{results.locate(row)}: run {results.numbers[row]} has {name} = "
-            f"{records.factors[name][places[row]]}, not {results.factors[name][row]}; drop the "
+            f"{_spelled(records.factors[name][places[row]])}, not "
+            f"{_spelled(results.factors[name][row])}; drop the "
             f"column 'run' if these are other runs, or pass {_REPLACE} if it was made so"
         )
     _match_by_value(places, matcher, records, results)
@@ -120,6 +121,10 @@ def _match_by_value(
         if rank and places[row] == _NEW and place not in taken:
             places[row] = place
             taken.add(place)
+
+
+def _spelled(value: object) -> str:
+    return shown(value) if isinstance(value, str) else str(value)
 
 
 def _is_same(old: float, new: float) -> bool:

@@ -17,6 +17,8 @@ _SHOWN_FITS = 6
 _SHOWN_REASONS = 5
 #: Below this error, more runs would change nothing that a plot could show.
 _EXACT = 0.001
+#: An error that falls with a lower power of the runs loses under a third when they double.
+_SLOW = 0.6
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,15 +43,18 @@ class Status:
         last = self.accuracy[response] or (fits[-1] if fits else None)
         if last is not None and last.error <= _EXACT:
             return "The model is all but exact; more runs would add little."
-        if last is None or (power := _power(fits)) is None:
+        if last is None or (trend := _power(fits)) is None:
             return "It is too early to tell how much more runs would help."
-        if power < 0.25:
-            if last.error > 0.5:
-                return "The model has not found the pattern yet; that may take many more runs."
+        least, most = trend
+        if least > _SLOW / 2:
+            # Early gains seldom last, so the forecast is no better than the square of the runs.
+            forecast = last.error * 2 ** -min(least, 2)
+            return f"The error is falling: perhaps {percent(forecast)} at {2 * last.runs:,} runs."
+        if last.error > 0.5:
+            return "The model has not found the pattern yet; that may take many more runs."
+        if most < _SLOW:
             return "The error is hardly falling; noise or a sharp feature may be the limit."
-        # Early gains seldom last, so the forecast is no better than the square of the runs.
-        forecast = last.error * 2 ** -min(power, 2)
-        return f"The error is falling: perhaps {percent(forecast)} at {2 * last.runs:,} runs."
+        return "The error varies too much from batch to batch to show a trend."
 
     def __repr__(self) -> str:
         total = counted(self.done + self.failed + self.pending, "run")
@@ -102,12 +107,16 @@ def percent(share: float) -> str:
     return "<0.01%" if share < 1e-4 else f"{float(f'{100 * share:.2g}'):g}%"
 
 
-def _power(fits: Sequence[Accuracy]) -> float | None:
-    """Return p in error ~ runs^-p, over the last doubling of the runs or the nearest to it."""
+def _power(fits: Sequence[Accuracy]) -> tuple[float, float] | None:
+    """Return p in error ~ runs^-p over the last doubling, less and plus its standard error."""
     if len(fits) < 2:
         return None
     start = max((k for k, fit in enumerate(fits) if 2 * fit.runs <= fits[-1].runs), default=0)
     if fits[-1].runs < 1.3 * fits[start].runs:
         return None
     runs, errors = np.log([(fit.runs, max(fit.error, 1e-12)) for fit in fits[start:]]).T
-    return -float(np.polyfit(runs, errors, 1)[0])
+    slope, intercept = np.polyfit(runs, errors, 1)
+    misses = ((errors - slope * runs - intercept) ** 2).sum()
+    # Two points show no scatter of their own.
+    doubt = np.sqrt(misses / (len(runs) - 2) / len(runs)) / runs.std() if len(runs) > 2 else 0.5
+    return float(-slope - doubt), float(doubt - slope)

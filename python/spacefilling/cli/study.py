@@ -254,12 +254,12 @@ def report(
     _output.summarise(f"Wrote {sf.Study.open(folder).report(output or file)}")
 
 
-def _counts(opened: sf.Study) -> str:
+def _counts(opened: "sf.Study") -> str:
     responses = f"; responses {listed(opened.responses)}" if opened.responses else ""
     return str(opened.status(refit=False)).partition("\n")[0] + responses
 
 
-def _check_output(opened: sf.Study, output: str | None) -> None:
+def _check_output(opened: "sf.Study", output: str | None) -> None:
     _output.check_output(output)
     for name in ("runs.csv", "history.csv", "space.toml", "study.toml"):
         if _output.is_same_file(output, os.path.join(str(opened.path), name)):

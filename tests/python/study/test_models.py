@@ -2,6 +2,8 @@
 
 import io
 import json
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -97,15 +99,16 @@ def test_status_follows_the_error_and_fits_no_large_study(planned, fits):
 @pytest.mark.parametrize(
     ("errors", "advice"),
     [
-        ([0.2, 0.1, 0.05], "perhaps 2.5% at 160 runs"),
+        ([0.2, 0.1, 0.05], "perhaps 3.5% at 160 runs"),
         ([0.4, 0.1, 0.1], "hardly falling"),
         ([0.9, 1.0, 0.95], "not found the pattern"),
         ([0.1, 0.01, 0.0001], "all but exact"),
         ([0.1], "too early"),
+        ([0.3, 0.17, 0.02, 0.2], "varies too much"),
     ],
 )
 def test_advice(errors, advice):
-    history = list(map(Accuracy, [20, 40, 80], errors))
+    history = list(map(Accuracy, [20, 40, 80] if len(errors) < 4 else [20, 40, 60, 80], errors))
     assert advice in Status(80, 0, 0, {"y": 80}, {"y": None}, {"y": history}, {}).advice("y")
 
 
@@ -170,3 +173,37 @@ def test_the_command_shows_why_the_first_runs_failed(shell, planned, script):
     code, _, errors = shell(f"run study -n 9 -- {' '.join(script('import solver'))}")
     assert code == 1
     assert all(text in errors for text in ("Traceback", "runs/0001", "first 5 runs failed"))
+
+
+def test_a_folder_of_format_1_opens_predicts_and_goes_on(tmp_path, fits):
+    """Never write format-1 again: it stands for the folders that users have."""
+    stored = Path(__file__).with_name("format-1")
+    study = sf.Study.open(shutil.copytree(stored, tmp_path / "study"))
+    assert study.space.names == ("a", "rate", "k", "solver")
+    assert study.space.constraints == ("a + k <= 4",)
+    status = study.status()
+    assert (status.done, status.failed, status.pending) == (19, 1, 2)
+    assert status.reasons == {3: "RuntimeError: no convergence"}
+    assert (len(status.history["y"]), status.accuracy["y"].runs) == (2, 19)
+    expected = sf.read_table(stored / "predicted.csv")
+    found = study.predict(expected)
+    for name in ("y", "y_lower", "y_upper"):
+        assert_allclose(found[name], expected[name], rtol=1e-5)
+    assert not fits
+    study.tell({"run": 21, "y": 1.0})
+    assert study.ask(1)["run"].tolist() == [23]
+
+
+def test_the_example_makes_a_study_and_its_report(shell, monkeypatch):
+    """Each line of the script goes to the command in this process, for its short search."""
+    example = Path(__file__).parents[3] / "examples" / "reactor"
+    Path("spacefilling").write_text('#!/bin/sh\nshift; printf "\'%s\' " "$@"; echo\n')
+    Path("spacefilling").chmod(0o755)
+    monkeypatch.setenv("PATH", str(Path.cwd()), prepend=":")
+    for line in subprocess.check_output([example / "study.sh", "s", "16"], text=True).splitlines():
+        assert shell(line)[0] == 0
+    study = sf.Study.open("s")
+    assert (study.responses, len(study.runs)) == (("yield", "peak"), 16)
+    assert study.space.allows(study.runs).all()
+    assert all("boils" in reason for reason in study.failures["reason"])
+    assert "palladium" in Path("s/report.html").read_text("utf-8")

@@ -11,17 +11,28 @@ from pathlib import Path
 _ARGUMENTS = {"figure_01": ["."], "figure_": [".", "--designs", "20"]}
 #: It downloads its data.
 _NOT_RUN = {"irsn_study"}
+_LANGUAGES = {".py": "python", ".rs": "rust", ".sh": "bash", ".toml": "toml"}
 
 
-def page(script: Path, folder: Path) -> tuple[str, list[Path]]:
-    """Run an example in the folder and write its page. Return its title and its pictures."""
+def listing(file: Path) -> str:
+    """Return a file as a block of code."""
+    return f"````{_LANGUAGES.get(file.suffix, 'text')}\n{file.read_text('utf-8')}````\n"
+
+
+def page(example: Path, folder: Path) -> tuple[str, list[Path]]:
+    """Run an example in the folder and write its page. Return its title and its pictures.
+
+    An example of several files is only listed.
+    """
+    files = sorted(example.glob("[!_.]*.*")) if example.is_dir() else []
+    script = next((file for file in files if file.suffix == ".py"), example)
     code, is_python = script.read_text("utf-8"), script.suffix == ".py"
     about = ast.get_docstring(ast.parse(code)) if is_python else code.removeprefix("//!")
     title = re.split(r"\.\s|\.?\n|\.$|: `", about.strip())[0]
     title = re.sub(r" of Dupuy, Helbert and Franco \(2015\)", " of the paper", title)
     folder.mkdir()
     parts, pictures = [f"# {title}"], []
-    if is_python and script.stem not in _NOT_RUN:
+    if is_python and not files and script.stem not in _NOT_RUN:
         given = next((each for key, each in _ARGUMENTS.items() if script.stem.startswith(key)), [])
         printed = subprocess.check_output(
             [sys.executable, script, *given],
@@ -33,7 +44,7 @@ def page(script: Path, folder: Path) -> tuple[str, list[Path]]:
         parts[-1] += f"\n{printed}```"
         pictures = sorted(path.relative_to(folder) for path in folder.rglob("*.png"))
         parts += [f"![{picture.stem}]({picture.as_posix()})" for picture in pictures]
-    parts.append(f"````{'python' if is_python else 'rust'}\n{code}````\n")
+    parts += [f"## {file.name}\n\n{listing(file)}" for file in files] or [listing(script)]
     (folder / "index.md").write_text("\n\n".join(parts), "utf-8")
     return title, pictures
 
@@ -42,8 +53,8 @@ def write(examples: Path, folder: Path) -> None:
     """Write a page for each example, and the page that shows them all."""
     folder.mkdir()
     cards, others, pages = [], [], []
-    for script in sorted(examples.glob("[!_]*.*"), key=lambda path: ("figure" in path.name, path)):
-        if script.suffix not in (".py", ".rs"):
+    for script in sorted(examples.glob("[!_.]*"), key=lambda path: ("figure" in path.name, path)):
+        if script.suffix not in (".py", ".rs") and not script.is_dir():
             continue
         name = script.name.replace(".", "-")
         title, pictures = page(script, folder / name)

@@ -60,6 +60,12 @@ def result(cls: type[_Value]) -> type[_Value]:
     return public(dataclass(frozen=True, eq=False, repr=False, kw_only=True)(cls))
 
 
+@dataclass_transform(eq_default=False, frozen_default=True)
+def positional_result(cls: type[_Value]) -> type[_Value]:
+    """Do the same for the results whose fields were released in a fixed order."""
+    return public(dataclass(frozen=True, eq=False, repr=False)(cls))
+
+
 def draw(picture: str, /, *arguments: Any, **options: Any) -> _Value:  # type: ignore[type-var]
     """Call a function of `plots`: ``"scan.radar"`` is ``radar`` in ``plots/_scan.py``.
 

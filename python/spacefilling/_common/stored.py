@@ -24,6 +24,8 @@ PARTS = {
     "Predicate": "_space.predicate.Predicate",
     "Range": "_space.factors.Range",
     "Reading": "_tables.columns.Reading",
+    "Status": "_study.status.Status",
+    "StudyTable": "_study.table.StudyTable",
 }
 _PART_NAMES = {f"spacefilling.{path}": name for name, path in PARTS.items()}
 

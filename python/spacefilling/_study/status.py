@@ -9,6 +9,7 @@ from html import escape
 
 import numpy as np
 
+from spacefilling._common.stored import part
 from spacefilling._common.text import counted, printable
 from spacefilling._study.history import Accuracy, Score
 from spacefilling._study.surrogates import LEAST_RUNS
@@ -21,6 +22,7 @@ _EXACT = 0.001
 _SLOW = 0.6
 
 
+@part
 @dataclass(frozen=True, repr=False)
 class Status:
     """What `Study.status` returns."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from spacefilling._common import preview
 from spacefilling._common.columns import Columns
+from spacefilling._common.stored import part
 from spacefilling._common.text import counted, listed, shown
 from spacefilling._tables import save_table, write_table
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
+@part
 class StudyTable:
     """Named columns in real units.
 

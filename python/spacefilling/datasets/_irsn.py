@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from spacefilling._common.checks import FloatArray, as_flag
-from spacefilling._common.result import Result
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, positional_result
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -25,8 +23,7 @@ _RESPONSE = "keff"
 _TIMEOUT_SECONDS = 20
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False)
+@positional_result
 class Dataset(Result):
     """Training and test runs of a simulator.
 

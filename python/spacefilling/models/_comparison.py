@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import Seed, as_seed
-from spacefilling._common.result import Result, draw
+from spacefilling._common.result import Result, draw, positional_result
 from spacefilling._common.stored import public
 
 from ._additive import Additive
@@ -48,8 +48,7 @@ class Scores:
     rma: float
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False)
+@positional_result
 class Comparison(Result):
     """The result of `compare`. Print it for the table. Its mappings go by the models' names.
 

@@ -2,15 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import Seed, as_count, as_seed
-from spacefilling._common.result import Result, draw
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, draw, positional_result
 
 from ._data import Array, Indices
 from ._inputs import EXTRAPOLATES
@@ -37,8 +35,7 @@ _DEFAULT_FOLDS = 10
 _STUDIED_FOLDS = (2, 5, 10, 20, 30, 40, 50)
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False)
+@positional_result
 class CrossValidation(Result):
     """The result of `cross_validate`.
 
@@ -128,8 +125,7 @@ def cross_validate(
         return validate(model, runs, parts, seed, tick)
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False)
+@positional_result
 class CrossValidationStability(Result):
     """The result of `cross_validation_stability`.
 

@@ -1,6 +1,5 @@
 """How the price of a term decides the size and the quality of a model."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,8 +7,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from spacefilling._common.checks import Seed, as_seed
-from spacefilling._common.result import Result, draw
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, draw, positional_result
 
 from ._cross_validation import Folds, split, validate
 from ._data import Array, Indices, as_vector
@@ -31,8 +29,7 @@ _PENALTIES = {
 }
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False)
+@positional_result
 class PenaltyStudy(Result):
     """The result of `penalty_study`. Each array and list has one entry a penalty.
 

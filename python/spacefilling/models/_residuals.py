@@ -1,13 +1,11 @@
 """What a model leaves unexplained."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 from sklearn.exceptions import NotFittedError
 
-from spacefilling._common.result import Result, draw
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, draw, positional_result
 
 from ._data import Array, as_response, as_vector
 from ._runs import Runs, check_model
@@ -17,8 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False)
+@positional_result
 class ResidualStudy(Result):
     """The result of `residual_study`.
 

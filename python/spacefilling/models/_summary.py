@@ -1,21 +1,18 @@
 """The table of tests that goes with a linear fit."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import norm
 from scipy.special import fdtrc, stdtr
 
-from spacefilling._common.result import Result
-from spacefilling._common.stored import public
+from spacefilling._common.result import Result, positional_result
 
 from ._data import Array, standardize
 from ._text import decimals, quartiles, table
 
 
-@public
-@dataclass(frozen=True, eq=False, repr=False)
+@positional_result
 class LinearSummary(Result):
     """The coefficients of a linear model and their tests. Print it for the table.
 

@@ -43,6 +43,14 @@ def test_public_classes_report_their_public_module(module):
     assert dict.fromkeys(classes, module.__name__) == {each: each.__module__ for each in classes}
 
 
+def test_the_tables_and_status_of_a_study_pickle_by_public_names():
+    study = sf.Study({"a": (0, 1)}, seed=1)
+    for each in study.ask(2), study.status():
+        data = pickle.dumps(each)
+        assert b"spacefilling._" not in data
+        assert repr(pickle.loads(data)) == repr(each)
+
+
 def test_every_old_name_and_part_leads_somewhere():
     for module, names in OLD_NAMES.items():
         for name in names.split():

@@ -69,8 +69,8 @@ def wsp(
     (40, 3)
     """
     if (min_distance is None) == (n is None):
-        found = "neither" if n is None else "both"
-        raise ValueError(f"wsp needs either min_distance or n, got {found}")
+        given = "neither" if n is None else "both"
+        raise ValueError(f"wsp needs either min_distance or n, got {given}")
     points = finite_points(candidates, "candidates")
     domain = Domain.around(bounds, rescale, candidates=points)
     measured, progress = domain.measured(points), as_flag(progress, "progress")

@@ -35,6 +35,7 @@ const LENGTH: f64 = 1.5;
 const MOMENTUM: f64 = 0.85;
 /// The share of a time limit that is kept for the last descent.
 const LAST_SHARE: f64 = 0.2;
+const MOST_CONTRACTIONS: usize = 10;
 
 /// The largest distance from a place to its nearest point. Lower is better.
 ///
@@ -187,7 +188,17 @@ impl<'a> Minimax<'a> {
         let moved = portion(made as f64 / (made + 1) as f64..1.0, || {
             last.run(best.points.clone(), powers, &mut Rng::new(seed))
         })?;
-        Ok(better(best, judged(moved)?))
+        let mut best = better(best, judged(moved)?);
+        // Where the corners far outnumber the population, the descent leaves the runs too far out.
+        for _ in 0..if region.is_exact(self.d) { 0 } else { MOST_CONTRACTIONS } {
+            let closer = best.points.as_slice().iter().map(|x| 0.5 + 0.7 * (x - 0.5));
+            let closer = judged(Points::trusted(closer.collect(), self.d))?;
+            if closer.value >= best.value {
+                break;
+            }
+            best = closer;
+        }
+        Ok(best)
     }
 
     fn start(&self, region: Region, rng: &mut Rng) -> Result<Points> {

@@ -88,6 +88,10 @@ def test_beats_clustering(n, d):
     assert by_qhull(design.points) < by_qhull(sf.clustering(n, d, power=20, seed=1).points)
 
 
+def test_few_runs_in_many_dimensions_do_about_as_well_as_the_centre():
+    assert sf.minimax(2, 24, effort=0.01, seed=1).value < 1.002 * 24**0.5 / 2
+
+
 def test_among_candidates():
     angles = np.linspace(0, 2 * np.pi, 360, endpoint=False)
     ring = np.column_stack([np.cos(angles), np.sin(angles)]) * 100

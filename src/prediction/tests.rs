@@ -6,6 +6,15 @@ use crate::generate::lhs::random_lhs;
 use crate::rng::Rng;
 use crate::simd::same_at_every_level;
 
+/// Column 1 holds the centres of three levels.
+fn labelled(n: usize, rng: &mut Rng) -> Points {
+    let mut points = random_lhs(n, 4, true, rng).unwrap();
+    for row in points.as_mut_slice().chunks_exact_mut(4) {
+        row[1] = ((3.0 * row[1]).floor() + 0.5) / 3.0;
+    }
+    points
+}
+
 #[test]
 fn the_gradient_agrees_with_differences() {
     let rng = &mut Rng::new(1);
@@ -15,9 +24,9 @@ fn the_gradient_agrees_with_differences() {
         Kind::Continuous,
         Kind::Ordered { levels: 7 },
     ];
-    let sample = Some(random_lhs(150, 4, true, rng).unwrap());
+    let sample = Some(labelled(150, rng));
     for inputs in [Inputs::cube(4), Inputs { kinds, axes: vec![1, 2], sample }] {
-        let points = random_lhs(37, 4, true, rng).unwrap();
+        let points = labelled(37, rng);
         let variance = Variance::new(&inputs, 37).unwrap();
         let slopes = same_at_every_level(|| {
             let mut slopes = vec![0.0; 37 * 4];

@@ -10,6 +10,7 @@ use crate::points::Points;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Relation {
     AtMost,
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only text says `<`"))]
     Below,
     Equal,
 }

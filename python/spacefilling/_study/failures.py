@@ -26,7 +26,7 @@ def failure_chance(
     """Learn from the runs that have ended, by the mean of two classifiers.
 
     Trees find limits on single factors, and a quadratic finds slanted and round ones. On eight
-    shapes in 2 to 10 factors, their mean let fewer failures through than either did.
+    shapes in 2 to 10 factors, their mean let the fewest failures through on the whole.
     """
     if failed.all() or not failed.any():
         return lambda at: np.zeros(len(at))

@@ -26,7 +26,7 @@ from spacefilling._study.workers import Workers
 _FIRST_RUNS = 5
 _POLL_SECONDS = 0.2
 #: The shares of all runs that are designed before any is made, and that each later batch has.
-#: Found with benches/study.py.
+#: Not tuned: half gives a first model worth following. benches/study.py measures the result.
 FIRST_SHARE, BATCH_SHARE = 0.5, 0.1
 
 

@@ -17,6 +17,7 @@ import numpy as np
 
 from spacefilling._common.checks import IndexArray
 from spacefilling._common.text import counted, shown
+from spacefilling._space.factors import Distribution
 from spacefilling._space.space import Space
 from spacefilling._study.folder import Memory
 from spacefilling._study.history import CROSS_VALIDATION, LEAST_TESTED, NEXT_RUNS, History, Score
@@ -104,7 +105,9 @@ class Surrogates:
 
     def _digest(self, records: Records, response: str, rows: IndexArray) -> str:
         columns = [*records.inputs(rows).values(), records.responses[response][rows]]
-        digest = hashlib.sha256(repr((response, dict(self._space.factors))).encode())
+        # One distribution has several spellings, and the model goes by its runs' values alone.
+        factors = {k: f for k, f in self._space.factors.items() if not isinstance(f, Distribution)}
+        digest = hashlib.sha256(repr((response, factors)).encode())
         for column in columns:
             is_numeric = column.dtype.kind in "fiu"
             cells = column.astype("<f8") if is_numeric else np.frombuffer(_spelled(column), "u1")

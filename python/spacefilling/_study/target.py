@@ -16,6 +16,8 @@ from spacefilling._study.reduction import Reduction
 if TYPE_CHECKING:
     from spacefilling.models import Auto
 
+# These four are first guesses, kept because they did better on the standard and tuning simulators
+# than the model's covariance alone. benches/study.py measures the result.
 #: The variance of what the model has missed, as a share of its squared leave-one-out error.
 _MISSED = 1.0
 #: The range of what it has missed, in distances between neighbouring runs.

@@ -50,7 +50,9 @@ def init(
     seed: Annotated[int | None, option(help="Fixes the runs. Default: fresh ones.")] = None,
     factor: _spaces.Factors = None,
     space: _spaces.SpaceFile = None,
+    only_if: _spaces.OnlyIf = None,
     constraint: _spaces.Constraints = None,
+    correlation: _spaces.Correlation = None,
     bounds: _spaces.Bounds = None,
     columns: _files.Columns = None,
     reading: _files.Reading,
@@ -58,8 +60,8 @@ def init(
     """Start a study, from its factors or from a table of finished runs."""
     from spacefilling._study.inferred import inferred_space
 
-    known = _spaces.described_space(factor, space)
-    table = None if runs is None else reading.read(runs)
+    known = _spaces.described_space(factor, space, only_if)
+    table = None if runs is None else reading.read(runs, short_rows=True)
     if table is not None:
         known = _spaces.space_of_table(table, known, bounds, columns)
         known = known or inferred_space(table, _files.parse_columns(columns), response)
@@ -70,7 +72,7 @@ def init(
         known = _spaces.bounded_space(names, bounds)
     elif known is None or bounds is not None:
         raise ValueError("give the factors by one of --factor, --space, --bounds and --runs")
-    known = _spaces.constrained(known, constraint)
+    known = _spaces.constrained(known, constraint, correlation)
     options: dict[str, Any] = {"responses": response or None, "failed": failed or ()}
     if table is not None:
         # In memory first, so that a table that is refused leaves no folder behind.
@@ -121,7 +123,7 @@ def tell(
     """Enter results, matched by the column run or else by the factors."""
     opened = sf.Study.open(folder)
     before = len(opened.runs)
-    table = reading.read(file)
+    table = reading.read(file, short_rows=True)
     opened.tell(table, replace=replace, responses=response or None, failed=failed or ())
     added = len(opened.runs) - before
     new = f", of which {added:,} new to the study" if added else ""

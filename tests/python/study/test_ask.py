@@ -54,13 +54,13 @@ def test_gains_equal_the_fall_in_variance_by_the_plain_formula():
 
 def test_runs_go_where_some_response_is_hard_and_allow_for_pending_ones():
     def responses(x):
-        return {"easy": x["b"], "hard": np.sin(14 * x["a"] ** 3)}
+        return {"easy": x["b"], "hard": np.exp(5 * x["a"]) * np.sin(7 * x["b"])}
 
-    study = told(SQUARE, 12, responses)
+    study = told(SQUARE, 24, responses)
     first, second = study.ask(4), study.ask(4)
     a = np.r_[first["a"], second["a"]]
     assert np.median(a) > 0.6
-    assert pdist(np.column_stack([a, np.r_[first["b"], second["b"]]])).min() > 0.01
+    assert pdist(np.column_stack([a, np.r_[first["b"], second["b"]]])).min() > 0.05
 
 
 def test_runs_keep_away_from_where_runs_fail():

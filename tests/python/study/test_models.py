@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+import scipy.stats
 import spacefilling as sf
 from numpy.testing import assert_allclose, assert_array_equal
 from spacefilling._study.history import Accuracy
@@ -131,6 +132,18 @@ def test_a_study_by_hand_in_a_spreadsheet(shell):
     assert (status["pending"], status["responses"]["stress"]["results"]) == (3, 8)
     Path("new.csv").write_text("a b;=1+1\n2,5;40\n")
     assert_allclose(sf.read_table(io.StringIO(shell("predict s new.csv")[1]))["stress"], 100, 0.05)
+
+
+def test_a_study_keeps_conditions_correlations_and_the_model_of_a_distribution(shell, fits):
+    factors = "-f a=norm:5:1 -f b=0:1 -f s=u,v -f k=0:1"
+    assert shell(f"init s {factors} --only-if \"k: s == 'u'\" --correlation a,b=0.7")[0] == 0
+    space = sf.Study.open("s").space
+    assert (dict(space.only_if), dict(space.correlation)) == ({"k": "s == 'u'"}, {("a", "b"): 0.7})
+    study = sf.Study({"a": scipy.stats.norm(5, 1)}, "t")
+    study.tell({"a": range(2, 9), "y": np.sin(range(7))})
+    study.model()
+    sf.Study.open("t").model()
+    assert fits == [7]
 
 
 def test_a_study_starts_from_finished_runs(shell):

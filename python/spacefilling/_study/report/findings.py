@@ -94,7 +94,7 @@ class Findings:
             sentences.append(f"With only {counted(len(self.values), 'run')}, its check is weak.")
         if self.rank and self.rmse > 4 * self.misses[0]:
             sentences.append("A few runs account for most of the error.")
-        if self.coverage < 0.8 and self.error > 0.001:
+        if self.coverage < 0.85 and self.error > 0.001:
             sentences.append("Its intervals are too narrow.")
         return " ".join([*sentences, self.advice])
 

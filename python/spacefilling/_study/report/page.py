@@ -119,7 +119,7 @@ def _factor_row(contents: Contents, name: str, factor: Factor) -> tuple[str, str
             allowed = repr(factor)
     values = [v for v in contents.runs[name][contents.having("done")].tolist() if v == v]
     if values and factor._is_numeric:
-        return name, allowed, f"{number(min(values))} to {number(max(values))}"
+        return name, allowed, " to ".join(map(number, sorted({min(values), max(values)})))
     times = Counter(value for value in values if value is not None)
     seen = [f"{label} ({count:,})" for label, count in times.most_common()]
     return name, allowed, joined(seen, 12) if seen else number(None)

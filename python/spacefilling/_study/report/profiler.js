@@ -104,9 +104,14 @@ function curve(k) {
 
 function drawChart(chart, k, r, points, [low, high]) {
   const { width, height, left, top, bottom } = CHART;
-  const { texts, is_label } = factors[k];
-  const margin = is_label ? 0.5 : 0;
-  const x = (stop) => left + ((width - left - 1) * (stop + margin)) / (texts.length - 1 + 2 * margin || 1);
+  const { texts, numbers, is_label, is_log } = factors[k];
+  const places = is_log ? numbers.map(Math.log) : numbers;
+  const [first, last] = is_label ? [-0.5, texts.length - 0.5] : [places[0], places.at(-1)];
+  const x = (stop) => left + ((width - left - 1) * (places[stop] - first)) / (last - first || 1);
+  const end = (stop) =>
+    is_label || texts.at(stop).length < 10
+      ? shortened(texts.at(stop), 13)
+      : spelled(numbers.at(stop), is_log ? 0 : (last - first) / 100);
   const y = (value) => top + (height - top - bottom) * (high > low ? (high - value) / (high - low) : 0.5);
   const at = (point) => ({ cx: x(point.stop), cy: y(point.predictions[r]) });
   const text = (x, y, anchor, words) => add(chart, "text", { x, y, "text-anchor": anchor }, words);
@@ -117,10 +122,10 @@ function drawChart(chart, k, r, points, [low, high]) {
   text(left - 4, top + 8, "end", spelled(high, (high - low) / 10));
   text(left - 4, height - bottom, "end", spelled(low, (high - low) / 10));
   if (is_label && texts.length <= 4) {
-    texts.forEach((words, stop) => text(x(stop), height - 3, "middle", shortened(words, Math.floor(28 / texts.length))));
+    texts.forEach((words, stop) => text(x(stop), height - 3, "middle", shortened(words, Math.floor(27 / texts.length))));
   } else {
-    text(left, height - 3, "start", shortened(texts[0], 13));
-    text(width - 1, height - 3, "end", shortened(texts.at(-1), 13));
+    text(left, height - 3, "start", end(0));
+    text(width - 1, height - 3, "end", end(-1));
   }
   if (is_label) {
     for (const point of points) add(chart, "circle", { class: point.broken.length ? "barred" : "level", r: 3.5, ...at(point) });

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spacefilling._space.factors import Bounded, Factor, Range, centres
+from spacefilling._space.factors import Bounded, Factor, Log, Range, centres
 from spacefilling._space.runs import read_runs
 
 from .findings import Findings, number
@@ -34,6 +34,7 @@ def profiler(contents: Contents, findings: Sequence[Findings], order: Sequence[s
                 "is_label": not factor._is_numeric,
                 "texts": [number(value, 12) for value in values.tolist()],
                 "numbers": values.tolist() if factor._is_numeric else list(range(len(values))),
+                "is_log": isinstance(factor, Log),
                 "start": int(np.abs(unit - place).argmin()),
             }
         )
@@ -79,4 +80,6 @@ def _stops(factor: Factor) -> NDArray[Any]:
         inner, gaps = values, np.gradient(values)
         digits = np.log10(np.abs(values) / gaps.clip(1e-300) + 1).clip(max=13).astype(int) + 2
     rounded = np.array([float(f"{v:.{n}g}") for v, n in zip(inner, digits, strict=True)])
+    if not is_bounded:
+        return np.unique(rounded)
     return np.unique(np.r_[values[0], rounded.clip(values[0], values[-1]), values[-1]])

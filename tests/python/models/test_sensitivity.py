@@ -127,6 +127,15 @@ def test_a_model_is_sampled_in_the_units_that_it_was_fitted_in(view):
     assert_allclose([result.total["temp"], result.mean / 65], [0.9, 1], atol=0.02)
 
 
+@pytest.mark.parametrize("kind", [Linear, Auto])
+def test_a_model_of_a_bare_array_is_sampled_over_its_ranges_or_a_part_of_them(kind):
+    x = sf.lhs(12, 2, seed=0).points
+    model = kind().fit(x, x[:, 0] + x[:, 1])
+    assert sensitivity(model, samples=512, seed=0).total["x1"] == pytest.approx(0.5, abs=0.06)
+    part = sensitivity(model, {"x1": (0.2, 0.4), "x2": (0.2, 0.8)}, samples=512, seed=0)
+    assert_allclose([part.mean, part.total["x1"]], [0.8, 0.1], atol=0.02)
+
+
 def test_the_covariance_of_kriging_has_its_variances_on_the_diagonal(runs):
     model, x = Kriging("y ~ .").fit(*runs), np.random.default_rng(0).random((9, 3))
     sd = model.predict(x, return_std=True)[1]
@@ -227,7 +236,7 @@ def test_one_of_several_responses_is_chosen(runs):
 def test_a_response_of_auto_is_chosen_by_name():
     runs = sf.design({"temp": (20, 80), "metal": ["iron", "zinc"]}, 12, seed=0, effort=0.01)
     model = Auto().fit(runs, {"heat": runs["temp"] ** 2, "cost": runs["metal"] == "zinc"})
-    result = sensitivity(model, response="cost", samples=512)
+    result = sensitivity(model, response="cost", samples=512, seed=0)
     assert (result.response, result.total["metal"]) == ("cost", pytest.approx(1, abs=0.02))
     with pytest.raises(ValueError, match="one of 'heat', 'cost', got 'mass'"):
         sensitivity(model, response="mass")

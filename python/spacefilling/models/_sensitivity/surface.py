@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spacefilling._common.columns import numbered
 from spacefilling._common.text import listed
 from spacefilling._designs.plan.result import SpaceDesign
 from spacefilling._space.space import Space, as_space
@@ -32,7 +33,7 @@ class Surface:
         self.model = check_model(model)
         self.space = _default_space(model) if space is None else as_space(space)
         self._names = [str(name) for name in getattr(model, "response_names_", ())]
-        self._response = response
+        self._response, self._is_default = response, space is None
         first = self._all(self.space._sample(2, 0))
         self._column = self._position(first.shape[1])
         self.name = self._names[self._column] if self._names else "y"
@@ -58,6 +59,9 @@ class Surface:
         """Return points as the model takes them."""
         columns = self.space.from_unit(points)
         if is_ours(self.model):
+            # Otherwise a design lets the model choose the units that it was fitted in.
+            if self._is_default or self._is_in_own_names():
+                return Chosen(columns)
             unscored: dict[str, Any] = {"value": None, "seed": None, "generator": "sensitivity"}
             values = tuple(columns.values())
             return SpaceDesign(
@@ -73,6 +77,13 @@ class Surface:
         if names is None:
             return for_others(Chosen(columns))
         return as_frame_like(new_rows(columns, list(names), argument="space"))
+
+    def _is_in_own_names(self) -> bool:
+        """Tell a part of the cube, for a model of the cube, from a space that maps onto it."""
+        if self.space.names != numbered("x", self.space.d):
+            return False
+        ends = self.space.from_unit([[0] * self.space.d, [1] * self.space.d]).values()
+        return all(v.dtype.kind in "fiu" and v.min() >= 0 and v.max() <= 1 for v in ends)
 
     def _all(self, points: Array) -> Array:
         return np.asarray(self.model.predict(self._rows(points))).reshape(len(points), -1)

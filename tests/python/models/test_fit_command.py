@@ -28,7 +28,7 @@ def test_it_prints_what_compare_gives(frame, capsys):
     assert capsys.readouterr() == (f"keff against a, b, c: 25 runs\n\n{expected}\n", "")
 
 
-def test_the_irsn_files(irsn_home, capsys):
+def test_the_irsn_files(irsn_home, capsys, full_search):
     test = str(irsn_home / "testIRSN5D.txt.gz")
     assert fit("--test", test, "--json", file=irsn_home / "dataIRSN5D.txt.gz") == 0
     report = json.loads(capsys.readouterr().out)

@@ -156,9 +156,3 @@ def test_a_scan_keeps_its_own_points_and_survives_a_pickle():
 def test_bad_input(scan, d, options, message):
     with pytest.raises(ValueError, match=message):
         scan(uniform(5, d), **options)
-
-
-@pytest.mark.parametrize(("n", "d", "least"), [(20, 2, 0.001), (200, 10, 0.005)])
-def test_a_large_scan_gets_fewer_simulations_by_default(n, d, least):
-    diagonal = np.repeat(np.linspace(0, 1, n)[:, None], d, axis=1)
-    assert sf.rss2d(diagonal).p_value() == least

@@ -16,9 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
     from numpy.typing import NDArray
 
-#: Points times directions that are simulated in about two thirds of a second on one thread.
-_QUICK_WORK = 7e8
-
 
 @result
 class Scan(Result):
@@ -94,17 +91,14 @@ class Scan(Result):
         half = directions * self.statistic.reshape(-1, 1)
         return np.concatenate([half, -half])
 
-    def p_value(
-        self, simulations: int | None = None, *, seed: Seed = 0, progress: bool = True
-    ) -> float:
+    def p_value(self, simulations: int = 999, *, seed: Seed = 0, progress: bool = True) -> float:
         """Return the chance that independent uniform points have a worst statistic as great.
 
         Parameters
         ----------
-        simulations : int, optional
-            How many uniform designs of this size to scan in the same way: by default 999, or
-            499 or 199 for a large scan. Any number gives a calibrated p-value, and more give a
-            finer one. Each costs one scan at most.
+        simulations : int, default 999
+            How many uniform designs of this size to scan in the same way. Each costs one scan
+            at most.
         seed : int or numpy.random.Generator or None, default 0
             Fixed by default, so that a design always gets the same verdict.
         progress : bool, default True
@@ -121,9 +115,6 @@ class Scan(Result):
         >>> sf.rss2d(sf.factorial(2, 5)).p_value(99)
         0.01
         """
-        if simulations is None:
-            work = len(self.points) * len(self.subspaces) * self.statistic.size
-            simulations = next((count for count in (999, 499) if count * work <= _QUICK_WORK), 199)
         grid = self.theta.tolist(), self.phi.tolist()
         settings = len(self.worst_axes), self.test, self.transform, grid
         simulations, progress = as_count(simulations, "simulations"), as_flag(progress, "progress")

@@ -1,7 +1,8 @@
 //! Criteria with their gradients, for any continuous optimiser.
 //!
 //! Each value is that of the function of the same name in [`criteria`](crate::criteria). Where a
-//! criterion is infinite it has no gradient, and the result is [`Error::Unsolvable`].
+//! criterion is infinite it has no gradient, and the result is
+//! [`Error::Unsolvable`](crate::Error::Unsolvable).
 //!
 //! ```
 //! use spacefilling::{Lhs, Points, criteria, gradient};

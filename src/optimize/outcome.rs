@@ -19,7 +19,7 @@ pub struct OptimizedDesign {
     /// The design that the search was given.
     pub initial: Points,
     /// The trace of the run that found the design. For maximin, it holds the minimum distance
-    /// under the default search, and `phi_50` under a [`Method`].
+    /// under the default search, and `phi_50` under a [`Method`](super::Method).
     pub history: History,
     /// How many swaps were tried, over all restarts.
     pub swaps_tried: u64,

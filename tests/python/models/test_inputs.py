@@ -27,7 +27,7 @@ def truth(runs):
 
 
 @pytest.mark.parametrize(
-    "temp", [(20, 80), (0, 100), (-1, 1), (1e-4, 5e-4), (0.2, 0.6), stats.norm(0, 3)], ids=str
+    "temp", [(20, 80), (0, 100), (-1, 1), (1e-4, 5e-4), (0.2, 0.6), stats.norm(0, 3)]
 )
 def test_every_view_of_a_design_predicts_another_design(temp):
     runs, new = (plan({"temp": temp, "load": (1, 5)}, seed=seed) for seed in (0, 1))

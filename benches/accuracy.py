@@ -145,6 +145,8 @@ def against_kriging(simulators: list[Simulator], seeds: range, _: argparse.Names
 def speed() -> None:
     """Time one fit of each library on the wing weight, 100 x 10, and then large sizes."""
     wing, arm, rng = BY_NAME["wing"], BY_NAME["arm"], np.random.default_rng(0)
+    # The first fits pay for imports.
+    ours(BY_NAME["branin"], 0), theirs("SMT", BY_NAME["branin"], 0)
     fit, peer = ours(wing, 0)["seconds"], theirs("SMT", wing, 0)["seconds"]
     print(f"Fit of 100 x 10: {fit:.2f} s, and SMT {peer:.1f} s, or {peer / fit:.1f} times as long")
     for simulator, n, m in (wing, 100, 100_000), (arm, 10_000, 4000):

@@ -82,7 +82,6 @@ def p_value() -> Iterator[Row]:
     """Time a design so bad that no simulation stops early."""
     scan = sf.rss2d(np.repeat(np.linspace(0, 1, 200)[:, None], 10, axis=1))
     yield within("`p_value()`, 200 x 10, at most", timer(scan.p_value)(), 1)
-    yield "The same with 999 simulations", f"{timer(scan.p_value, 999)():.2f} s", "", ""
 
 
 def memory() -> Iterator[Row]:

@@ -2,7 +2,6 @@ import json
 from pathlib import Path
 from types import SimpleNamespace
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from spacefilling import models
@@ -49,12 +48,6 @@ def model(request):
 def runs():
     x = np.random.default_rng(1).random((40, 3))
     return x, np.sin(4 * x[:, 0]) + 2 * x[:, 1] * x[:, 2]
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
 
 
 @pytest.fixture(autouse=True)

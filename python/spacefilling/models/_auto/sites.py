@@ -26,11 +26,20 @@ class Sites:
         self.n, self.d = unit.shape
         self.numeric = levels == 0
         self.centred = np.ascontiguousarray(np.where(self.numeric, unit - 0.5, 0.0).T)
-        self._labels = np.ascontiguousarray(np.minimum(np.floor(unit * levels), levels - 1).T)
-        self.offsets = self._labels * _LABEL_SPACING * ~self.numeric[:, None]
 
     def take(self, rows: Indices | slice) -> Sites:
         return Sites(self.unit[rows], self.levels)
+
+    @cached_property
+    def offsets(self) -> Array:
+        """What sets labels apart; 0 for numbers."""
+        return np.asarray(self._labels * _LABEL_SPACING * ~self.numeric[:, None])
+
+    @cached_property
+    def _labels(self) -> Array:
+        return np.ascontiguousarray(
+            np.minimum(np.floor(self.unit * self.levels), self.levels - 1).T
+        )
 
     @cached_property
     def indicators(self) -> Array:

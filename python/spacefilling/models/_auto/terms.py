@@ -22,12 +22,19 @@ Parameters = dict[str, Array]
 Derivatives = dict[str, Array]
 
 
-def warped(values: Array, strength: Array) -> tuple[Array, Array]:
-    """Return ``expm1(c v) / c`` with one strength ``c`` a row, and its derivative by ``c``."""
-    c = np.where(np.abs(strength) < 1e-5, 1e-5, strength)[:, None]
-    grown = np.expm1(c * values)
-    result = grown / c
-    return result, (values * (grown + 1) - result) / c
+def _warped(values: Array, strength: Array) -> Array:
+    """Return ``expm1(c v) / c``, with one strength ``c`` a row."""
+    c = _off_zero(strength)
+    return np.asarray(np.expm1(c * values) / c)
+
+
+def _by_warp(values: Array, warped: Array, strength: Array) -> Array:
+    """Return the derivative of `_warped` by its strength."""
+    return values * warped + (values - warped) / _off_zero(strength)
+
+
+def _off_zero(strength: Array) -> Array:
+    return np.where(np.abs(strength) < 1e-5, 1e-5, strength)[:, None]
 
 
 def stacked(traces: Array, products: Array) -> Array:
@@ -92,8 +99,12 @@ class Kernel(Term):
     shape: str = "gaussian"
 
     @abstractmethod
-    def features(self, sites: Sites) -> tuple[Array, dict[str, Array]]:
-        """Return the features, and for each parameter how they move: ``(features, any, n)``."""
+    def features(self, sites: Sites) -> Array:
+        """Return a row for each feature."""
+
+    @abstractmethod
+    def tangents(self, sites: Sites) -> dict[str, Array]:
+        """Return for each parameter how the features move with it: ``(features, any, n)``."""
 
     def covariance(self, sites: Sites, others: Sites | None = None) -> Array:
         matrix = self._correlations(sites, others)
@@ -114,7 +125,7 @@ class Kernel(Term):
     def derivatives(
         self, sites: Sites, covariance: Array, multipliers: Array, alpha: Array
     ) -> Derivatives:
-        features, tangents = self.features(sites)
+        features, tangents = self.features(sites), self.tangents(sites)
         rows = np.concatenate(list(tangents.values()), axis=1).reshape(-1, sites.n)
         traces, products = core.anova_derivatives(
             self.shape, self.weights, features, covariance, multipliers, alpha, rows
@@ -148,8 +159,8 @@ class Kernel(Term):
         return np.asarray(of_numbers * self._label_amplitude(sites))
 
     def _correlations(self, sites: Sites, others: Sites | None) -> Array:
-        rows = None if others is None else self.features(others)[0]
-        return core.anova_correlations(self.shape, self.weights, self.features(sites)[0], rows)
+        rows = None if others is None else self.features(others)
+        return core.anova_correlations(self.shape, self.weights, self.features(sites), rows)
 
     def _label_amplitude(self, sites: Sites) -> Array:
         return 1 + self.parameters["amplitude"][sites.numeric.sum() :] @ sites.indicators
@@ -158,24 +169,32 @@ class Kernel(Term):
 class Inputs(Kernel):
     """A feature for each input: the input, warped, times the exponential of its ``rate``."""
 
-    def features(self, sites: Sites) -> tuple[Array, dict[str, Array]]:
-        rates = np.exp(self.parameters["rate"])[:, None]
-        values, by_warp = warped(sites.centred, self.parameters["warp"])
-        values *= rates
-        return values + sites.offsets, {"rate": values[:, None], "warp": (rates * by_warp)[:, None]}
+    def features(self, sites: Sites) -> Array:
+        values = _warped(sites.centred, self.parameters["warp"])
+        values *= np.exp(self.parameters["rate"])[:, None]
+        return values if sites.numeric.all() else values + sites.offsets
+
+    def tangents(self, sites: Sites) -> dict[str, Array]:
+        rates, warp = np.exp(self.parameters["rate"])[:, None], self.parameters["warp"]
+        values = _warped(sites.centred, warp)
+        by_warp = _by_warp(sites.centred, values, warp)
+        return {"rate": (rates * values)[:, None], "warp": (rates * by_warp)[:, None]}
 
 
 class Ridge(Kernel):
     """A feature for each ``direction``, through warped inputs or with a ``curvature`` in each."""
 
-    def features(self, sites: Sites) -> tuple[Array, dict[str, Array]]:
+    def features(self, sites: Sites) -> Array:
         directions, linear = self.parameters["direction"], sites.linear
-        count = len(directions)
         if "curvature" in self.parameters:
-            squares = linear**2
-            values = directions @ linear + self.parameters["curvature"] @ squares
-            tangents = {"curvature": np.repeat(squares[None], count, axis=0)}
-        else:
-            linear, by_warp = warped(linear, self.parameters["warp"])
-            values, tangents = directions @ linear, {"warp": directions[..., None] * by_warp}
-        return values, {"direction": np.repeat(linear[None], count, axis=0), **tangents}
+            return directions @ linear + self.parameters["curvature"] @ linear**2
+        return directions @ _warped(linear, self.parameters["warp"])
+
+    def tangents(self, sites: Sites) -> dict[str, Array]:
+        directions, linear = self.parameters["direction"], sites.linear
+        each = np.ones((len(directions), 1, 1))
+        if "curvature" in self.parameters:
+            return {"direction": each * linear, "curvature": each * linear**2}
+        values = _warped(linear, self.parameters["warp"])
+        by_warp = _by_warp(linear, values, self.parameters["warp"])
+        return {"direction": each * values, "warp": directions[..., None] * by_warp}

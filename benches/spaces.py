@@ -29,7 +29,9 @@ def targets() -> Iterator[list[object]]:
     for seed in SEEDS:
         runs = sf.design(cube(4), 20, existing=sf.design(cube(4), 20, seed=seed), seed=seed + 10)
         ratios.append(sf.maxpro(runs) / sf.maxpro(sf.optimal_lhs(40, 4, seed=seed)))
-        filled += [len(set(column)) for column in np.floor(40 * runs.points.T + 1e-9)]
+        # The old values lie on edges, where a value counts for either stratum.
+        from_centres = np.sort(40 * runs.points.T) - np.arange(40) - 0.5
+        filled += (abs(from_centres) <= 0.5 + 1e-9).sum(axis=1).tolist()
     job = "20 x 4 extended to 40 x 4"
     yield [f"{job}: strata filled", 40, min(filled), verdict(min(filled) == 40)]
     worst = max(ratios)

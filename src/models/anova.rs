@@ -9,7 +9,7 @@ use std::str::FromStr;
 use super::correlation::pause_now_and_then;
 use crate::error::{Error, Result, ensure};
 use crate::memory::ensure_fits;
-use crate::simd::{Isa, Real, Vector, dispatch, exp2};
+use crate::simd::{Isa, Real, Vector, dispatch, exp2_estrin};
 
 const LANES: usize = f64::WIDTH;
 /// Where decay stops, since subnormal products would slow LAPACK a hundredfold.
@@ -43,7 +43,7 @@ impl FromStr for Shape {
 
 #[inline(always)]
 fn decay<V: Vector>(x: V) -> V {
-    exp2(x.min(V::constant(DEEPEST_DECAY)) * V::constant(-LOG2_E))
+    exp2_estrin(x.min(V::constant(DEEPEST_DECAY)) * V::constant(-LOG2_E))
 }
 
 impl Shape {

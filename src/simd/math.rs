@@ -26,16 +26,40 @@ pub(crate) fn exp2<V: Vector>(x: V) -> V {
 /// `2^x` from a series of the given degree, for `x` that is known to be in range.
 #[inline(always)]
 pub(crate) fn exp2_series<V: Vector>(x: V, degree: usize) -> V {
-    // Adding this rounds to an integer, and leaves it, biased, in the lowest bits.
-    let rounder =
-        V::constant((3u64 << (V::Scalar::MANTISSA_BITS - 1)) as f64 + V::Scalar::EXPONENT_BIAS);
-    let shifted = x + rounder;
-    let fraction = x - (shifted - rounder);
+    let (fraction, power) = fraction_and_power(x);
     let mut series = V::constant(EXP2_SERIES[degree]);
     for k in (0..degree).rev() {
         series = series.mul_add(fraction, V::constant(EXP2_SERIES[k]));
     }
-    series * shifted.shift_to_exponent()
+    series * power
+}
+
+/// The whole series by Estrin's scheme, for loops that would wait on Horner's chain of products.
+#[cfg(feature = "python")]
+#[inline(always)]
+pub(crate) fn exp2_estrin<V: Vector>(x: V) -> V {
+    let (fraction, power) = fraction_and_power(x);
+    let mut pairs = [fraction; 7];
+    for k in 0..7 {
+        pairs[k] =
+            fraction.mul_add(V::constant(EXP2_SERIES[2 * k + 1]), V::constant(EXP2_SERIES[2 * k]));
+    }
+    let square = fraction * fraction;
+    let (fourth, mut series) = (square * square, pairs[6]);
+    for k in [4, 2, 0] {
+        series = series.mul_add(fourth, pairs[k + 1].mul_add(square, pairs[k]));
+    }
+    series * power
+}
+
+/// What `x` is beyond the nearest integer, and 2 to that integer.
+#[inline(always)]
+fn fraction_and_power<V: Vector>(x: V) -> (V, V) {
+    // Adding this rounds to an integer, and leaves it, biased, in the lowest bits.
+    let rounder =
+        V::constant((3u64 << (V::Scalar::MANTISSA_BITS - 1)) as f64 + V::Scalar::EXPONENT_BIAS);
+    let shifted = x + rounder;
+    (x - (shifted - rounder), shifted.shift_to_exponent())
 }
 
 /// The base-2 logarithm of positive normal floats. Zero gives minus the exponent bias.

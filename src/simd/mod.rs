@@ -18,6 +18,8 @@ mod x86;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub(crate) use aligned::{Aligned, Block, copy_strided};
+#[cfg(feature = "python")]
+pub(crate) use math::exp2_estrin;
 pub(crate) use math::{Power, exp2, exp2_series, log2};
 pub(crate) use vector::{Real, Shorts, Vector, methods};
 

@@ -49,7 +49,7 @@ def test_log_factors_and_labels_need_no_glue(runs, new, kind):
 def test_a_table_gives_its_labels_and_keeps_back_its_response(runs, new, tmp_path):
     runs.to_pandas().assign(out=simulate(runs)).to_csv(tmp_path / "runs.csv", index=False)
     table = sf.read_table(tmp_path / "runs.csv")
-    for space in (None, SPACE):
+    for space in (None, SPACE, runs):
         model = Auto(space).fit(table, table["out"])
         assert model.space_.names == SPACE.names
         assert_allclose(model.predict(new), simulate(new), atol=0.02)
@@ -98,6 +98,8 @@ def test_far_points_get_a_warning_and_unknown_labels_an_error(runs):
         assert np.isfinite(model.predict({"temp": [5000], "rate": [1], "mode": ["a"]})).all()
     with pytest.raises(ValueError, match="'z' is not one of"):
         model.predict({"temp": [50], "rate": [1], "mode": ["z"]})
+    one = {"temp": 50, "rate": 1, "mode": "a"}
+    assert_allclose(model.predict(one), [5], atol=0.02)
     with pytest.raises(ValueError, match="lacks the column 'rate'"):
         model.predict({"temp": [50], "mode": ["a"]})
 

@@ -15,6 +15,7 @@ from spacefilling._common.checks import as_number
 from spacefilling._common.progress import ProgressBar
 from spacefilling._common.stored import public
 from spacefilling._common.text import counted, printable
+from spacefilling._designs.design import Design
 from spacefilling._space.space import Space
 from spacefilling.models._data import Array, as_response
 
@@ -46,7 +47,7 @@ class Auto(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     Parameters
     ----------
-    space : Space or mapping, optional
+    space : Space, mapping or design, optional
         The factors. By default, those of the design that is fitted, or else the ranges and labels
         found in the runs.
 
@@ -67,7 +68,7 @@ class Auto(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     [100.0]
     """
 
-    def __init__(self, space: Space | Mapping[str, Any] | None = None) -> None:
+    def __init__(self, space: Space | Mapping[str, Any] | Design | None = None) -> None:
         self.space = space
 
     def fit(self, X: Any, y: Any) -> Self:

@@ -45,7 +45,7 @@ class Reading:
         else:
             rows = _inputs.new_rows(X, self.keys, trained=np.array(self.quantiles))
         if isinstance(rows, _inputs.Chosen):
-            columns = list(rows.values())
+            columns = [np.atleast_1d(column) for column in rows.values()]
         elif self.is_unit:
             columns = list(space.from_unit(rows).values())
         elif all(numeric for _, numeric in space._kinds()) and not space.only_if:
@@ -64,7 +64,9 @@ def training_runs(
 ) -> tuple[Columns, Space, Reading]:
     """Return the runs, and their space: the given one, the design's, or the one that they span."""
     if given is None and isinstance(X, Design):
-        given = getattr(X, "space", None)
+        given = X
+    if isinstance(given, Design):
+        given = getattr(given, "space", None)
     if given is not None:
         space = as_space(given)
         reading = Reading(list(space.names), _is_unit_cube(X, space))

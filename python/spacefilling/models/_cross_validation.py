@@ -273,6 +273,9 @@ def validate(
                 warnings.filterwarnings("ignore", EXTRAPOLATES)
                 predictions[rows] = runs.predict(fitted, rows)
         except ValueError as error:
+            if " in row " in str(error):
+                # A fold numbers its rows afresh, so a fit to all of them names the right one.
+                runs.fit(model)
             raise ValueError(
                 f"without a fold of {len(rows)} of the {len(y)} rows, {error}"
             ) from error

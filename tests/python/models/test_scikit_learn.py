@@ -95,7 +95,7 @@ def test_a_pipeline_fills_gaps(runs):
             cross_validate(pipeline, table, y, folds=selection.KFold(4)).predictions, expected
         )
         with pytest.raises(ValueError, match="NaN in row 3"):
-            cross_validate(Linear(), table, y)
+            cross_validate(Linear(), table, y, folds=selection.KFold(20))
 
 
 def test_a_warning_of_every_fold_is_given_once(runs):

@@ -10,7 +10,7 @@ from sklearn import model_selection as selection
 from sklearn.compose import make_column_transformer
 from sklearn.feature_selection import RFE
 from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LinearRegression
+from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 from spacefilling.models import Kriging, Linear, Stepwise, compare, cross_validate, penalty_study
@@ -66,7 +66,7 @@ def test_recursive_elimination_ranks_the_columns_themselves(constant):
     assert_array_equal(ours.ranking_, theirs.ranking_)
 
 
-@pytest.mark.parametrize("last", [Linear(), LinearRegression(tol=1e-12)])
+@pytest.mark.parametrize("last", [Linear(), Ridge(1e-9, tol=1e-12)])
 @pytest.mark.parametrize("form", ["design", "pandas", "polars", "dict", "rows"])
 def test_a_pipeline_encodes_labels(form, last):
     runs = sf.design({"temp": (20, 80), "metal": list("abcdefgh")}, 48, seed=0, effort=0.01)

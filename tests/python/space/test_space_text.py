@@ -27,7 +27,7 @@ def test_every_kind_of_factor():
         "Δp": stats.beta(2, np.float64(3), scale=4),
         "hits": stats.poisson(3, 1),
         "z": stats.truncnorm(-1, np.inf),
-        "wins": stats.Binomial(n=4, p=0.5),
+        "wins": getattr(stats, "Binomial", stats.binom)(n=4, p=0.5),
         "month": np.array(["2024-01", "2024-02"], "M8[M]"),
         "g": (9.81, 9.81),
     }

@@ -55,7 +55,7 @@ def read_sheets(content: bytes, sheet: str | int | None) -> dict[str, list[str]]
         raise
     except BaseException as error:
         # The library's panics are no Exception, and their class cannot be imported.
-        is_date = isinstance(error, OverflowError) or "TimeDelta" in str(error)
+        is_date = isinstance(error, OverflowError) or "delta" in str(error).lower()
         dates = "a cell formatted as a date or time is out of range; format it as a number"
         raise FileProblemError(dates if is_date else _DAMAGED) from None
     filled = [name for name in names if sheets[name]] or names[:1]

@@ -8,6 +8,7 @@ from typing import Any
 import spacefilling
 from docutils import nodes
 from latex2mathml.converter import convert
+from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 
 project = "spacefilling"
@@ -77,8 +78,29 @@ def find_in_package(app: Sphinx, env: Any, node: Any, text: nodes.Element) -> An
     return domain.resolve_xref(env, node["refdoc"], app.builder, "obj", name, node, text)
 
 
+def link_to_reference(app: Sphinx, tree: nodes.document) -> None:
+    """Link the first mention of each public name on a page to its entry."""
+    # On these pages, such a word is as likely a command or a name in Rust or R.
+    if re.match("architecture|command-line|from-r|reference|rust", app.env.docname):
+        return
+    entries = {name: f"models.{name}" for name in spacefilling.models.__all__}
+    entries |= {
+        name: name for name in spacefilling.__all__ if callable(getattr(spacefilling, name))
+    }
+    for code in list(tree.findall(nodes.literal)):
+        found = re.fullmatch(r"(?:sf\.)?(?:models\.)?(\w+)(?:\(.*\))?", code.astext())
+        if not found or isinstance(code.parent, nodes.reference | nodes.inline | nodes.title):
+            continue
+        if entry := entries.pop(found[1], None):
+            target = {"reftarget": f"spacefilling.{entry}", "refdoc": app.env.docname}
+            code.replace_self(
+                pending_xref("", code.deepcopy(), refdomain="py", reftype="obj", **target)
+            )
+
+
 def setup(app: Sphinx) -> None:
     """Add the hooks above."""
     app.add_html_math_renderer("mathml", (visit_formula, None), (visit_formula, None))
     app.connect("source-read", link_to_repository)
+    app.connect("doctree-read", link_to_reference)
     app.connect("missing-reference", find_in_package)

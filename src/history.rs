@@ -15,6 +15,13 @@ pub struct Step {
     pub acceptance: f64,
 }
 
+impl Step {
+    /// A step that was taken, of a search that has no temperature.
+    pub(crate) fn taken(iteration: u64, value: f64) -> Self {
+        Self { iteration, value, temperature: 0.0, acceptance: 1.0 }
+    }
+}
+
 /// Evenly spaced steps of a search, with its first and its last.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

@@ -19,13 +19,13 @@
 //! The feature `ndarray` converts [`Points`] from and to arrays, and `serde` stores results.
 
 mod control;
-mod eigen;
+mod driver;
 mod error;
 mod geometry;
 mod history;
 #[cfg(any(feature = "serde", feature = "ndarray"))]
 mod interop;
-mod inverse;
+mod linalg;
 mod memory;
 mod points;
 mod prediction;
@@ -48,6 +48,8 @@ pub mod uniformity;
 mod bindings;
 #[cfg(any(feature = "python", test))]
 mod models;
+#[cfg(feature = "python")]
+mod text;
 
 pub use control::supervise;
 pub use error::{Error, Result};

@@ -1,6 +1,6 @@
 //! Validated `n x d` points.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use crate::control::checkpoint;
 use crate::error::{Error, Result, ensure, ensure_at_least};
@@ -119,6 +119,26 @@ impl Points {
         &mut self.values
     }
 
+    pub(crate) fn row_mut(&mut self, i: usize) -> &mut [f64] {
+        &mut self.values[i * self.d..][..self.d]
+    }
+
+    pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        self.values.chunks_exact_mut(self.d)
+    }
+
+    /// These rows, in the rising order of their values in column `k`.
+    pub(crate) fn rows_by_value(&self, rows: Range<usize>, k: usize) -> Vec<usize> {
+        let mut rows = Vec::from_iter(rows);
+        rows.sort_by(|&a, &b| self[(a, k)].total_cmp(&self[(b, k)]));
+        rows
+    }
+
+    /// Whether two points share a coordinate.
+    pub(crate) fn has_ties(&self) -> bool {
+        (0..self.d).any(|k| self.sorted_column(k).windows(2).any(|pair| pair[0] == pair[1]))
+    }
+
     pub(crate) fn sorted_column(&self, k: usize) -> Vec<f64> {
         let mut values: Vec<f64> = self.column(k).collect();
         values.sort_unstable_by(f64::total_cmp);
@@ -228,6 +248,16 @@ impl Index<(usize, usize)> for Points {
     fn index(&self, (row, column): (usize, usize)) -> &f64 {
         &self.row(row)[column]
     }
+}
+
+/// The place in the unit interval of one stratum, or level, out of `count`.
+pub(crate) fn centre(stratum: usize, count: usize) -> f64 {
+    (stratum as f64 + 0.5) / count as f64
+}
+
+/// The stratum, or level, out of `count` that a place in the unit interval belongs to.
+pub(crate) fn stratum(place: f64, count: usize) -> usize {
+    ((place * count as f64) as usize).min(count - 1)
 }
 
 /// False for NaN.

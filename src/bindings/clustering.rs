@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 
 use super::call::run;
-use super::convert::{Array, Fields, fields, functions, to_points};
+use super::convert::{Array, Fields, fields, functions, to_optional, to_points};
 use crate::generate::Clustering;
 use crate::{Points, criteria};
 
@@ -34,7 +34,7 @@ fn clustering<'py>(
     progress: bool,
 ) -> PyResult<Fields<'py>> {
     let (py, candidates) = (candidates.py(), to_points("candidates", &candidates)?);
-    let start = start.map(|start| to_points("start", &start)).transpose()?;
+    let start = to_optional("start", start)?;
     let plan = Clustering::new(&candidates, n)
         .power(settings.power)
         .restarts(settings.restarts)

@@ -12,6 +12,7 @@ use crate::{History, Points, Result, Step};
 
 pub(super) type Array<'py> = PyReadonlyArray2<'py, f64>;
 pub(super) type Matrix<'py> = Bound<'py, PyArray2<f64>>;
+pub(super) type Vector<'py> = Bound<'py, PyArray1<f64>>;
 /// Keyword arguments for one of Python's results.
 pub(super) type Fields<'py> = Bound<'py, PyDict>;
 
@@ -20,6 +21,10 @@ pub(super) fn to_points(argument: &'static str, array: &PyReadonlyArray2<f64>) -
     let view = array.as_array();
     let values = view.as_slice().map_or_else(|| view.iter().copied().collect(), <[f64]>::to_vec);
     Points::named(argument, values, view.ncols())
+}
+
+pub(super) fn to_optional(argument: &'static str, array: Option<Array>) -> Result<Option<Points>> {
+    array.map(|array| to_points(argument, &array)).transpose()
 }
 
 /// An array that is too large to copy whole, and that another thread may write to meanwhile.
@@ -69,10 +74,7 @@ pub(super) fn from_indices<'py>(py: Python<'py>, indices: &[usize]) -> Bound<'py
 }
 
 /// The array arguments of Python's `History`.
-pub(super) fn from_history<'py>(
-    py: Python<'py>,
-    history: &History,
-) -> PyResult<Bound<'py, PyDict>> {
+fn from_history<'py>(py: Python<'py>, history: &History) -> PyResult<Fields<'py>> {
     let steps = || history.steps().iter();
     let floats = |field: fn(&Step) -> f64| PyArray1::from_iter(py, steps().map(field));
     let arrays = PyDict::new(py);
@@ -100,13 +102,14 @@ macro_rules! field {
 }
 
 field! {
-    bool, usize, f64, Option<f64>, Points => |_, value| value;
+    bool, usize, u64, f64, Option<f64>, [f64; 2], Vec<(usize, usize)>, Points => |_, value| value;
     Vec<f64> => |py, values| PyArray1::from_vec(py, values);
     Vec<usize> => |py, rows| from_indices(py, &rows);
     (Vec<usize>, usize) => |py, table| {
         from_indices(py, &table.0).reshape([table.0.len() / table.1, table.1])?
     };
     History => |py, history| from_history(py, &history)?;
+    Option<History> => |py, history| history.map(|steps| from_history(py, &steps)).transpose()?;
 }
 
 /// `fields!(py, result: a, b; c = value)` is the dict of `result.a`, `result.b` and `c`.

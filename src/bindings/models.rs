@@ -1,17 +1,14 @@
 //! `_core.models`
 
 use numpy::prelude::*;
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::call::run;
-use super::convert::{Matrix, to_points};
+use super::convert::{Array, Matrix, Vector, functions, to_points};
 use crate::models::anova::Anova;
-use crate::models::correlation::Sites;
+use crate::models::correlation::{Kernel, Sites};
 use crate::models::mars::{self, Factor, Settings};
-
-type Array<'py> = PyReadonlyArray2<'py, f64>;
-type Vector<'py> = Bound<'py, PyArray1<f64>>;
 
 #[pyfunction]
 fn correlations<'py>(
@@ -21,7 +18,7 @@ fn correlations<'py>(
     powers: Vec<f64>,
 ) -> PyResult<Matrix<'py>> {
     let (py, x, points) = (x.py(), to_points("X", &x)?, to_points("sites", &sites)?);
-    let sites = Sites::new(kernel.parse()?, &points, &powers)?;
+    let sites = Sites::new(Kernel::named(kernel)?, &points, &powers)?;
     let values = run(py, "Kriging", false, || sites.correlations(&x))?;
     PyArray1::from_vec(py, values).reshape([x.n(), points.n()])
 }
@@ -33,7 +30,7 @@ fn correlation_triangle<'py>(
     powers: Vec<f64>,
 ) -> PyResult<Matrix<'py>> {
     let (py, points) = (sites.py(), to_points("sites", &sites)?);
-    let sites = Sites::new(kernel.parse()?, &points, &powers)?;
+    let sites = Sites::new(Kernel::named(kernel)?, &points, &powers)?;
     let values = run(py, "Kriging", false, || sites.triangle())?;
     PyArray1::from_vec(py, values).reshape([points.n(); 2])
 }
@@ -49,7 +46,7 @@ fn likelihood_gradient<'py>(
     weights: PyReadonlyArray1<f64>,
 ) -> PyResult<(Vector<'py>, Vector<'py>)> {
     let (py, points) = (sites.py(), to_points("sites", &sites)?);
-    let sites = Sites::new(kernel.parse()?, &points, &powers)?;
+    let sites = Sites::new(Kernel::named(kernel)?, &points, &powers)?;
     let slices = (correlations.as_slice()?, inverse.as_slice()?, weights.as_slice()?);
     let sums = run(py, "Kriging", false, || sites.gradient(slices.0, slices.1, slices.2))?;
     Ok((PyArray1::from_vec(py, sums.0), PyArray1::from_vec(py, sums.1)))
@@ -63,7 +60,7 @@ fn anova_correlations<'py>(
     sites: Array<'py>,
     others: Option<Array>,
 ) -> PyResult<Matrix<'py>> {
-    let kernel = Anova::new(shape.parse()?, weights.as_slice()?, sites.as_slice()?)?;
+    let kernel = Anova::new(shape, weights.as_slice()?, sites.as_slice()?)?;
     let rows = others.as_ref().map_or(sites.shape()[1], |others| others.shape()[1]);
     let others = others.as_ref().map(|others| others.as_slice()).transpose()?;
     let values = run(sites.py(), "Auto", false, || kernel.correlations(others))?;
@@ -80,7 +77,7 @@ fn anova_derivatives<'py>(
     alpha: PyReadonlyArray1<f64>,
     tangents: Array,
 ) -> PyResult<(Vector<'py>, Vector<'py>)> {
-    let kernel = Anova::new(shape.parse()?, weights.as_slice()?, sites.as_slice()?)?;
+    let kernel = Anova::new(shape, weights.as_slice()?, sites.as_slice()?)?;
     let (covariance, multipliers) = (covariance.as_slice()?, multipliers.as_slice()?);
     let (py, alpha, tangents) = (sites.py(), alpha.as_slice()?, tangents.as_slice()?);
     let sums =
@@ -106,11 +103,7 @@ fn grow_mars(
     Ok(terms.iter().map(|factors| factors.iter().map(plain).collect()).collect())
 }
 
-pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(correlations, module)?)?;
-    module.add_function(wrap_pyfunction!(correlation_triangle, module)?)?;
-    module.add_function(wrap_pyfunction!(likelihood_gradient, module)?)?;
-    module.add_function(wrap_pyfunction!(anova_correlations, module)?)?;
-    module.add_function(wrap_pyfunction!(anova_derivatives, module)?)?;
-    module.add_function(wrap_pyfunction!(grow_mars, module)?)
+functions! {
+    correlations, correlation_triangle, likelihood_gradient, anova_correlations, anova_derivatives,
+    grow_mars
 }

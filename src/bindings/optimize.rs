@@ -1,14 +1,11 @@
 //! `_core.optimize`
 
-use std::time::Duration;
-
-use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use super::call::run;
-use super::convert::{from_history, from_points, functions, to_points};
+use super::convert::{Array, Fields, fields, functions, to_optional, to_points};
+use crate::driver::{self, Driver, checked_time_limit};
 use crate::optimize::rules::{Rules, correlation};
 use crate::optimize::search::{self, Search};
 use crate::optimize::{
@@ -45,28 +42,25 @@ fn to_method(method: &Bound<'_, PyAny>) -> PyResult<Method> {
     })
 }
 
-/// From Python's `SearchSettings`.
-pub(super) fn to_search(settings: &Bound<'_, PyAny>) -> PyResult<Search> {
+/// From the fields `search`, `rules` and `lattices` of Python's `Job` or `Task`.
+pub(super) fn to_search(job: &Bound<'_, PyAny>) -> PyResult<Search> {
+    let (settings, rules) = (job.getattr("search")?, job.getattr("rules")?);
     let methods: Vec<Bound<'_, PyAny>> = settings.getattr("methods")?.extract()?;
     let seconds: Option<f64> = settings.getattr("time_limit")?.extract()?;
-    seconds.map(search::ensure_time_limit).transpose()?;
-    let search = Search {
+    Ok(Search {
+        driver: Driver {
+            effort: settings.getattr("effort")?.extract()?,
+            time_limit: seconds.map(checked_time_limit).transpose()?,
+            restarts: settings.getattr("restarts")?.extract()?,
+        },
         methods: methods.iter().map(to_method).collect::<PyResult<_>>()?,
-        effort: settings.getattr("effort")?.extract()?,
-        time_limit: seconds.map(Duration::from_secs_f64),
-        restarts: settings.getattr("restarts")?.extract()?,
-    };
-    search.validate()?;
-    Ok(search)
-}
-
-/// From Python's `Rules`.
-pub(super) fn to_rules(rules: &Bound<'_, PyAny>) -> PyResult<Rules> {
-    Ok(Rules {
-        slices: rules.getattr("slices")?.extract()?,
-        nested: rules.getattr("nested")?.extract()?,
-        max_correlation: rules.getattr("max_correlation")?.extract()?,
-        ..Rules::default()
+        rules: Rules {
+            slices: rules.getattr("slices")?.extract()?,
+            nested: rules.getattr("nested")?.extract()?,
+            max_correlation: rules.getattr("max_correlation")?.extract()?,
+            ..Rules::default()
+        },
+        lattices: job.getattr("lattices")?.extract()?,
     })
 }
 
@@ -77,7 +71,7 @@ pub(super) struct PythonObjective(Py<PyAny>);
 impl PythonObjective {
     fn ask(&self, method: &str, points: &Points, swap: Option<Swap>) -> Result<f64> {
         Ok(Python::attach(|py| -> PyResult<f64> {
-            let points = from_points(py, points.clone())?;
+            let points = points.clone();
             let answer = match swap {
                 Some(Swap { column, rows: [a, b] }) => {
                     self.0.call_method1(py, method, (points, column, a, b))
@@ -127,7 +121,7 @@ impl GoalArgument {
     pub(super) fn parse(&mut self) -> Result<Goal<'_>> {
         Ok(match self {
             Self::BuiltIn(criterion) => Goal::BuiltIn(criterion.parse()?),
-            Self::Own(objective) => Goal::Own(objective),
+            Self::Own(objective) => Goal::own(objective),
         })
     }
 }
@@ -137,45 +131,32 @@ impl GoalArgument {
 struct Job<'py> {
     n: usize,
     factors: Factors,
-    search: Bound<'py, PyAny>,
-    rules: Bound<'py, PyAny>,
-    start: Option<PyReadonlyArray2<'py, f64>>,
+    start: Option<Array<'py>>,
     jitter: bool,
-    lattices: bool,
 }
 
 /// The fields of Python's `OptimizedDesign`, with the history as arrays, and the rank.
 #[pyfunction]
 fn optimize<'py>(
-    job: Job<'py>,
+    job: Bound<'py, PyAny>,
     mut goal: GoalArgument,
     seed: u64,
     progress: bool,
-) -> PyResult<Bound<'py, PyDict>> {
-    let py = job.search.py();
+) -> PyResult<Fields<'py>> {
+    let (py, search, job) = (job.py(), to_search(&job)?, job.extract::<Job>()?);
     let mut plan = match job.factors {
         Factors::Count(d) => OptimalLhs::new(job.n, d),
         Factors::Levels(levels) => OptimalLhs::discrete(job.n, &levels),
     };
-    plan = plan.settings(to_search(&job.search)?, to_rules(&job.rules)?);
-    plan = plan.jitter(job.jitter).lattices(job.lattices).seed(seed);
-    if let Some(start) = job.start {
-        plan = plan.start(&to_points("start", &start)?);
-    }
-    let found = run(py, "Optimising", progress, || plan.solve(goal.parse()?))?;
-    let fields = PyDict::new(py);
-    fields.set_item("points", from_points(py, found.points)?)?;
-    fields.set_item("value", found.value)?;
-    fields.set_item("initial", from_points(py, found.initial)?)?;
-    fields.set_item("history", from_history(py, &found.history)?)?;
-    fields.set_item("swaps_tried", found.swaps_tried)?;
-    fields.set_item("lattice", found.lattice)?;
-    fields.set_item("rank", found.rank)?;
-    Ok(fields)
+    plan.search = search;
+    let plan = to_optional("start", job.start)?.iter().fold(plan, OptimalLhs::start);
+    let plan = plan.jitter(job.jitter).seed(seed);
+    let (found, rank) = run(py, "Optimising", progress, || plan.solve(goal.parse()?))?;
+    fields!(py, found: points, value, initial, history, swaps_tried, lattice; rank = rank)
 }
 
 #[pyfunction]
-fn missed_correlation(points: PyReadonlyArray2<f64>, limit: f64) -> PyResult<Option<f64>> {
+fn missed_correlation(points: Array, limit: f64) -> PyResult<Option<f64>> {
     let (py, points) = (points.py(), to_points("points", &points)?);
     run(py, "", false, || correlation::missed_correlation(&points, limit))
 }
@@ -198,7 +179,7 @@ fn restart_seed(seed: u64, restart: usize) -> u64 {
 
 functions!(optimize, missed_correlation, check_method, criterion_name, restart_seed;
     CRITERIA = Vec::from_iter(Criterion::all().map(|each| each.to_string())),
-    MOST_RESTARTS = search::MOST_RESTARTS,
+    MOST_RESTARTS = driver::MOST_RESTARTS,
     ANNEALING_ITERATIONS = Annealing::new().iterations,
     ANNEALING_PLATEAU = Annealing::new().plateau,
     ESE_ITERATIONS = Ese::new().iterations,

@@ -1,14 +1,12 @@
 //! `_core.refine`
 
-use std::time::Duration;
-
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use super::call::run;
-use super::convert::{Array, Fields, fields, functions, to_points};
+use super::convert::{Array, Fields, fields, functions, to_optional, to_points};
+use crate::driver::checked_time_limit;
 use crate::minimax::{self, Minimax};
-use crate::optimize::search::ensure_time_limit;
 use crate::refine::{Differentiable, Refine, Target, differences};
 use crate::{Criterion, Points, Result};
 
@@ -49,12 +47,6 @@ struct Settings {
     time_limit: Option<f64>,
 }
 
-fn to_duration(seconds: Option<f64>) -> Result<Option<Duration>> {
-    seconds
-        .map(|seconds| ensure_time_limit(seconds).map(|()| Duration::from_secs_f64(seconds)))
-        .transpose()
-}
-
 #[pyfunction]
 fn refine<'py>(
     design: Array<'py>,
@@ -72,9 +64,10 @@ fn refine<'py>(
         .anneal_moves(if settings.anneal { settings.anneal_moves } else { 0 })
         .seed(seed);
     let plan = settings.power.into_iter().fold(plan, Refine::power);
-    let plan = to_duration(settings.time_limit)?.into_iter().fold(plan, Refine::time_limit);
+    let limit = settings.time_limit.map(checked_time_limit).transpose()?;
+    let plan = limit.into_iter().fold(plan, Refine::time_limit);
     let plan = match &goal {
-        Goal::BuiltIn(name) if name == "prediction" => plan.prediction(),
+        Goal::BuiltIn(name) if name == "prediction" => plan.for_prediction(),
         Goal::BuiltIn(name) => plan.criterion(name.parse::<Criterion>()?),
         Goal::Own(_) => plan,
     };
@@ -97,7 +90,7 @@ fn value(x: Array, criterion: &str, delta: f64) -> PyResult<f64> {
 #[pyfunction]
 fn fill_distance(x: Array, candidates: Option<Array>, progress: bool) -> PyResult<f64> {
     let points = to_points("x", &x)?;
-    let candidates = candidates.map(|rows| to_points("candidates", &rows)).transpose()?;
+    let candidates = to_optional("candidates", candidates)?;
     run(x.py(), "Measuring", progress, || minimax::fill_distance(&points, candidates.as_ref()))
 }
 
@@ -112,9 +105,10 @@ fn least_fill(
     progress: bool,
 ) -> PyResult<(Points, f64)> {
     let (n, d) = shape;
-    let candidates = candidates.map(|rows| to_points("candidates", &rows)).transpose()?;
+    let candidates = to_optional("candidates", candidates)?;
     let plan = candidates.as_ref().map_or(Minimax::new(n, d), |rows| Minimax::among(rows, n));
-    let plan = to_duration(time_limit)?.into_iter().fold(plan, Minimax::time_limit);
+    let limit = time_limit.map(checked_time_limit).transpose()?;
+    let plan = limit.into_iter().fold(plan, Minimax::time_limit);
     let found = run(py, "Minimax", progress, || plan.effort(effort).seed(seed).run())?;
     Ok((found.points, found.value))
 }

@@ -3,17 +3,16 @@
 use std::sync::Arc;
 
 use numpy::prelude::*;
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use super::call::run;
-use super::convert::{Array, Fields, Matrix, from_history, from_points, functions, to_points};
-use super::optimize::{GoalArgument, to_rules, to_search};
+use super::convert::{Array, Fields, fields, functions, to_points};
+use super::optimize::{GoalArgument, to_search};
 use crate::error::ensure;
-use crate::space::aim::Aim;
 use crate::space::constraint::{Count, Linear, Predicate, Relation};
 use crate::space::factor::Domain;
+use crate::space::goal::DesignGoal;
 use crate::space::plan::Plan;
 use crate::space::{Factor, Space};
 use crate::{Points, Result};
@@ -55,7 +54,7 @@ fn to_predicate(given: &Bound<'_, PyAny>) -> PyResult<Predicate> {
     let judge = move |points: &Points, present: &[bool]| -> Result<Vec<bool>> {
         let answers = Python::attach(|py| -> PyResult<_> {
             let present = PyArray1::from_slice(py, present).reshape([points.n(), points.d()])?;
-            let answer = function.bind(py).call1((from_points(py, points.clone())?, present))?;
+            let answer = function.bind(py).call1((points.clone(), present))?;
             Ok(answer.extract::<PyReadonlyArray1<bool>>()?.as_array().to_vec())
         })?;
         ensure(answers.len() == points.n(), "constraints", "judge every row", answers.len())?;
@@ -89,10 +88,10 @@ impl Description<'_> {
     }
 }
 
-fn to_aim(goal: &mut GoalArgument) -> Result<Aim<'_>> {
+fn to_goal(goal: &mut GoalArgument) -> Result<DesignGoal<'_>> {
     match goal {
-        GoalArgument::BuiltIn(name) if name == "prediction" => Ok(Aim::Prediction),
-        _ => goal.parse().map(Aim::Goal),
+        GoalArgument::BuiltIn(name) if name == "prediction" => Ok(DesignGoal::Prediction),
+        _ => goal.parse().map(DesignGoal::Criterion),
     }
 }
 
@@ -102,58 +101,44 @@ struct Task<'py> {
     old: Array<'py>,
     n: usize,
     goal: GoalArgument,
-    search: Bound<'py, PyAny>,
-    rules: Bound<'py, PyAny>,
-    lattices: bool,
     seed: u64,
     progress: bool,
 }
 
 #[pyfunction]
-fn design<'py>(space: Description, task: Task<'py>) -> PyResult<Fields<'py>> {
-    let Task { old, n, mut goal, search, rules, lattices, seed, progress } = task;
+fn design<'py>(space: Description, task: Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
+    let Task { old, n, mut goal, seed, progress } = task.extract()?;
     let (py, space) = (old.py(), &space.to_space()?);
     let old = &Vec::from_iter(old.as_array().iter().copied());
-    let (search, rules) = (&to_search(&search)?, &to_rules(&rules)?);
-    let plan = Plan { space, old, n, search, rules, lattices, seed };
-    let placed = run(py, "Optimising", progress, || plan.place(&mut to_aim(&mut goal)?))?;
-    let found = PyDict::new(py);
-    found.set_item("rows", Points::trusted(placed.rows, space.d()))?;
-    found.set_item("initial", Points::trusted(placed.initial, space.d()))?;
-    found.set_item("trace", placed.history.map(|steps| from_history(py, &steps)).transpose()?)?;
-    found.set_item("value", placed.value)?;
-    found.set_item("lattice", placed.lattice)?;
-    found.set_item("lost", placed.lost)?;
-    Ok(found)
+    let plan = Plan { space, old, n, search: &to_search(&task)?, seed };
+    let placed = run(py, "Optimising", progress, || plan.place(&mut to_goal(&mut goal)?))?;
+    let [rows, initial] =
+        [placed.rows, placed.initial].map(|rows| Points::trusted(rows, space.d()));
+    fields!(py, placed: value, lattice, lost; rows = rows, initial = initial, trace = placed.history)
 }
 
 #[pyfunction]
 fn value(
     space: Description,
-    points: PyReadonlyArray2<f64>,
+    points: Array,
     mut goal: GoalArgument,
     progress: bool,
 ) -> PyResult<f64> {
     let (py, space, points) = (points.py(), space.to_space()?, to_points("points", &points)?);
-    run(py, "Measuring", progress, || space.value(&points, &mut to_aim(&mut goal)?))
+    run(py, "Measuring", progress, || space.value(&points, &mut to_goal(&mut goal)?))
 }
 
 #[pyfunction]
-fn sample<'py>(
-    py: Python<'py>,
-    space: Description,
-    count: usize,
-    seed: u64,
-) -> PyResult<Matrix<'py>> {
+fn sample(py: Python<'_>, space: Description, count: usize, seed: u64) -> PyResult<Points> {
     let space = space.to_space()?;
-    from_points(py, run(py, "Sampling", false, || space.sample(count, seed))?)
+    run(py, "Sampling", false, || space.sample(count, seed))
 }
 
 /// Which runs in real units meet the constraints that were given as text.
 #[pyfunction]
 fn meets<'py>(
     space: Description,
-    numbers: PyReadonlyArray2<'py, f64>,
+    numbers: Array<'py>,
     tolerance: f64,
 ) -> PyResult<Bound<'py, PyArray1<bool>>> {
     let (space, rows) = (space.to_space()?, numbers.as_array());

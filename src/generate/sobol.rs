@@ -57,7 +57,8 @@ pub fn sobol(at_least: usize, d: usize, seed: u64) -> Result<Points> {
 const TOP: u64 = 1 << 63;
 
 /// The initial direction numbers from the second column on, which S. Joe and F. Y. Kuo (2008) chose
-/// for good projections on pairs. From their table new-joe-kuo-6.21201, as SciPy distributes it.
+/// for good projections on pairs. From their table new-joe-kuo-6.21201, as SciPy distributes it,
+/// under the BSD licence in LICENSE.
 #[rustfmt::skip]
 const INITIAL: [&[u8]; 31] = [
     &[1], &[1, 3], &[1, 3, 1], &[1, 1, 1], &[1, 1, 3, 3], &[1, 3, 5, 13], &[1, 1, 5, 5, 17],

@@ -7,6 +7,7 @@ use super::survey::{Side, Survey};
 use crate::control::checkpoint;
 use crate::error::Result;
 use crate::geometry::{Columns, SquaredDistance, TILE, padded, squared_distance, store_tile};
+use crate::linalg::dot;
 use crate::points::Points;
 use crate::rng::Rng;
 use crate::simd::{Isa, dispatch};
@@ -95,10 +96,10 @@ fn climb(
     let along_sides = |mut way: Vec<f64>, basis: &[Vec<f64>]| {
         way.iter_mut().zip(&is_held).filter(|(_, held)| **held).for_each(|(x, _)| *x = 0.0);
         for normal in basis {
-            let part: f64 = way.iter().zip(normal).map(|(a, b)| a * b).sum();
+            let part = dot(&way, normal);
             way.iter_mut().zip(normal).for_each(|(x, normal)| *x -= part * normal);
         }
-        let length = way.iter().map(|x| x * x).sum::<f64>().sqrt().max(1e-300);
+        let length = dot(&way, &way).sqrt().max(1e-300);
         way.iter_mut().for_each(|x| *x /= length);
         way
     };

@@ -6,18 +6,19 @@ mod starts;
 mod survey;
 mod voronoi;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use self::climb::Population;
 use self::region::Region;
 use self::starts::{lattice, near};
 use self::survey::Survey;
 use crate::control::{portion, report, unreported};
+use crate::driver::{Clock, Driver};
 use crate::error::Result;
 use crate::generate::lhs::random_lhs;
 use crate::geometry::{KdTree, ensure_distinct, safe_scale};
-use crate::optimize::search::Search;
-use crate::points::Points;
+use crate::optimize::search::ensure_searchable;
+use crate::points::{Points, centre};
 use crate::rng::{Rng, seed_or_fresh};
 use crate::select::{Greedy, augment};
 use crate::setters::setters;
@@ -76,7 +77,7 @@ pub struct Minimax<'a> {
     n: usize,
     d: usize,
     candidates: Option<&'a Points>,
-    search: Search,
+    driver: Driver,
     seed: Option<u64>,
 }
 
@@ -96,7 +97,7 @@ pub struct MinimaxDesign {
 impl<'a> Minimax<'a> {
     /// `n` runs for the unit cube of `d` factors.
     pub fn new(n: usize, d: usize) -> Self {
-        Self { n, d, candidates: None, search: Search::default(), seed: None }
+        Self { n, d, candidates: None, driver: Driver::default(), seed: None }
     }
 
     /// `n` runs for these candidates, measured as given. The runs need not be candidates.
@@ -106,38 +107,37 @@ impl<'a> Minimax<'a> {
 
     setters! {
         /// Scales the work, from 1e-4 to 1e4.
-        effort(effort: f64) => search.effort = effort;
+        effort(effort: f64) => driver.effort = effort;
         /// Spends this time in place of a fixed amount of work, so a seed no longer fixes the result.
-        time_limit(limit: Duration) => search.time_limit = Some(limit);
+        time_limit(limit: Duration) => driver.time_limit = Some(limit);
         /// Fixes the design, on any number of threads. Without a seed, each run draws a fresh one.
         seed(seed: u64) => seed = Some(seed);
     }
 
     /// Runs the search.
     pub fn run(&self) -> Result<MinimaxDesign> {
-        let (n, d, seed, began) = (self.n, self.d, seed_or_fresh(self.seed), Instant::now());
-        self.search.check(n, d)?;
+        let (n, d, seed) = (self.n, self.d, seed_or_fresh(self.seed));
+        ensure_searchable(n, d)?;
+        self.driver.validate()?;
+        let clock = Clock::start(self.driver.time_limit);
         let Some(candidates) = self.candidates else {
             if n > 1 && d > 1 {
-                return self.search(Region::Cube, seed, began);
+                return self.search(Region::Cube, seed, clock);
             }
-            let values = (0..n * d).map(|at| ((at / d) as f64 + 0.5) / n as f64);
+            let values = (0..n * d).map(|at| centre(at / d, n));
             let points = Points::trusted(values.collect(), d);
             return Ok(MinimaxDesign { value: fill_distance(&points, None)?, points, seed });
         };
         ensure_distinct("n", n, candidates)?;
         let scale = safe_scale(candidates);
         let found =
-            self.search(Region::Candidates(&KdTree::new(candidates, scale)?), seed, began)?;
-        Ok(MinimaxDesign {
-            points: found.points.scaled(scale.recip()),
-            value: found.value / scale,
-            seed,
-        })
+            self.search(Region::Candidates(&KdTree::new(candidates, scale)?), seed, clock)?;
+        let points = found.points.scaled(scale.recip());
+        Ok(MinimaxDesign { points, value: found.value / scale, seed })
     }
 
-    fn search(&self, region: Region, seed: u64, began: Instant) -> Result<MinimaxDesign> {
-        let (effort, limit) = (self.search.effort, self.search.time_limit);
+    fn search(&self, region: Region, seed: u64, clock: Clock) -> Result<MinimaxDesign> {
+        let Driver { effort, time_limit: limit, .. } = self.driver;
         let (population, step_work) = region.work(self.n, self.d);
         let affordable = WORK * effort / step_work;
         let steps =
@@ -145,20 +145,17 @@ impl<'a> Minimax<'a> {
         let descents = (affordable / steps - 1.0)
             .min(MOST_DESCENTS * effort * (1.0 + self.n as f64 / 10.0))
             .max(1.0) as usize;
-        let until = |share: f64| limit.map(|limit| began + limit.mul_f64(share));
-        let descent = Descent { region, population, steps, deadline: until(1.0 - LAST_SHARE) };
+        let descent = Descent { region, population, steps, clock: clock.until(1.0 - LAST_SHARE) };
         let judged = |points: Points| -> Result<MinimaxDesign> {
             Ok(MinimaxDesign { value: unreported(|| region.fill_distance(&points))?, points, seed })
         };
         let better = |a: MinimaxDesign, b: MinimaxDesign| if b.value < a.value { b } else { a };
         let (mut best, mut made) = (None::<MinimaxDesign>, 0);
-        while made == 0 || descent.deadline.map_or(made < descents, |end| Instant::now() < end) {
+        while made == 0 || descent.clock.progress().map_or(made < descents, |spent| spent < 1.0) {
             let count =
                 if limit.is_some() { threads::available() } else { BATCH.min(descents - made) };
-            let done = |made: usize| match limit {
-                Some(limit) => began.elapsed().div_duration_f64(limit).min(1.0),
-                None => made as f64 / (descents + 1) as f64,
-            };
+            let done =
+                |made| clock.progress().unwrap_or(made as f64 / (descents + 1) as f64).min(1.0);
             let found = portion(done(made)..done(made + count), || {
                 threads::map(count, true, |index| {
                     let (task, rng) =
@@ -184,7 +181,7 @@ impl<'a> Minimax<'a> {
         // The weights of so high a power need every far place.
         let powers = if region.is_exact(self.d) { [100.0, 1e5] } else { [50.0, 1000.0] };
         let steps = if descents > 8 { 4.0 * steps } else { steps };
-        let last = Descent { steps, deadline: until(1.0), ..descent };
+        let last = Descent { steps, clock, ..descent };
         let moved = portion(made as f64 / (made + 1) as f64..1.0, || {
             last.run(best.points.clone(), powers, &mut Rng::new(seed))
         })?;
@@ -218,13 +215,13 @@ struct Descent<'a> {
     region: Region<'a>,
     population: usize,
     steps: f64,
-    /// It takes fewer steps if it must, to end by then.
-    deadline: Option<Instant>,
+    /// It takes fewer steps if it must, to end in time.
+    clock: Clock,
 }
 
 impl Descent<'_> {
     fn run(&self, mut points: Points, [first, last]: [f64; 2], rng: &mut Rng) -> Result<Points> {
-        let (d, began) = (points.d(), Instant::now());
+        let (d, clock) = (points.d(), Clock::start(self.clock.left()));
         let (lower, upper) = match self.region {
             Region::Cube => (vec![0.0; d], vec![1.0; d]),
             Region::Candidates(tree) => tree.points.bounds(),
@@ -235,8 +232,7 @@ impl Descent<'_> {
             for (at, (x, speed)) in points.as_mut_slice().iter_mut().zip(&velocity).enumerate() {
                 *x = (*x + speed).clamp(lower[at % d], upper[at % d]);
             }
-            let late = self.deadline.map(|end| began.elapsed().div_duration_f64(end - began));
-            let done = (f64::from(step) / self.steps).max(late.unwrap_or(0.0));
+            let done = (f64::from(step) / self.steps).max(clock.progress().unwrap_or(0.0));
             if done >= 1.0 || usual == Some(0.0) {
                 break;
             }

@@ -4,41 +4,19 @@
 //! features `z` arrive warped and scaled, one to a row.
 
 use std::f64::consts::LOG2_E;
-use std::str::FromStr;
 
-use super::correlation::pause_now_and_then;
-use crate::error::{Error, Result, ensure};
+use super::kernels::{LANES, NEGLIGIBLE, checkpoint_at, kernels};
+use crate::error::{Result, ensure};
 use crate::memory::ensure_fits;
-use crate::simd::{Isa, Real, Vector, dispatch, exp2_estrin};
+use crate::simd::{Isa, Vector, dispatch, exp2_estrin};
 
-const LANES: usize = f64::WIDTH;
 /// Where decay stops, since subnormal products would slow LAPACK a hundredfold.
 const DEEPEST_DECAY: f64 = 60.0;
-const NEGLIGIBLE: f64 = 1e-50;
 
-/// The correlation `g` along one feature.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Shape {
-    Gaussian,
-    Cauchy,
-    Matern52,
-    Matern32,
-}
-
-const NAMES: [(&str, Shape); 4] = [
-    ("gaussian", Shape::Gaussian),
-    ("cauchy", Shape::Cauchy),
-    ("matern52", Shape::Matern52),
-    ("matern32", Shape::Matern32),
-];
-
-impl FromStr for Shape {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let known = NAMES.iter().find(|(known, _)| *known == name).map(|&(_, shape)| shape);
-        known.ok_or_else(|| Error::unknown("shape", name, NAMES.map(|(known, _)| known)))
-    }
+kernels! {
+    /// The correlation `g` along one feature.
+    Shape, "shape":
+    Gaussian = "gaussian", Cauchy = "cauchy", Matern52 = "matern52", Matern32 = "matern32"
 }
 
 #[inline(always)]
@@ -73,21 +51,6 @@ impl Shape {
     }
 }
 
-/// Runs `$call` with `$shape` as a constant, so that its loops are compiled without branches.
-macro_rules! specialize {
-    ($chosen:expr, $shape:ident => $call:expr) => {
-        specialize!($chosen, $shape, $call, Gaussian Cauchy Matern52 Matern32)
-    };
-    ($chosen:expr, $shape:ident, $call:expr, $($variant:ident)*) => {
-        match $chosen {
-            $(Shape::$variant => {
-                const $shape: Shape = Shape::$variant;
-                $call
-            })*
-        }
-    };
-}
-
 /// The kernel, with the features of `n` sites.
 pub(crate) struct Anova {
     shape: Shape,
@@ -115,8 +78,8 @@ struct Pairs {
 }
 
 impl Anova {
-    pub fn new(shape: Shape, weights: &[f64], features: &[f64]) -> Result<Self> {
-        let n = count(weights, features)?;
+    pub fn new(shape: &str, weights: &[f64], features: &[f64]) -> Result<Self> {
+        let (shape, n) = (Shape::named(shape)?, count(weights, features)?);
         let stride = n.next_multiple_of(LANES);
         Ok(Self { shape, weights: weights.to_vec(), n, stride, features: padded(features, n) })
     }
@@ -131,11 +94,13 @@ impl Anova {
         let (mut matrix, mut row) = (vec![0.0; m * n], vec![0.0; self.stride]);
         let mut point = vec![0.0; self.weights.len()];
         for i in 0..m {
-            pause_now_and_then(i)?;
+            checkpoint_at(i)?;
             point.iter_mut().enumerate().for_each(|(k, z)| *z = source[k * stride + i]);
             let length = if others.is_some() { n } else { i + 1 };
             let row = &mut row[..length.next_multiple_of(LANES)];
-            specialize!(self.shape, S => dispatch!(isa => self.fill(isa, S, &point, row)));
+            dispatch!(isa => self.shape.specialize(
+                #[inline(always)] |shape| self.fill(isa, shape, &point, row)
+            ));
             matrix[i * n..][..length].copy_from_slice(&row[..length]);
             if others.is_none() {
                 (0..i).for_each(|j| matrix[j * n + i] = row[j]);
@@ -165,16 +130,16 @@ impl Anova {
         for (site, (row, multipliers)) in
             covariance.chunks(n).zip(multipliers.chunks(n)).enumerate()
         {
-            pause_now_and_then(site)?;
+            checkpoint_at(site)?;
             pairs.site = site;
             for (products, factors) in
                 [(&mut pairs.times_multiplier, multipliers), (&mut pairs.times_alpha, alpha)]
             {
                 products.iter_mut().zip(row).zip(factors).for_each(|((to, a), b)| *to = a * b);
             }
-            specialize!(self.shape, S => {
-                dispatch!(isa => self.add(isa, S, &mut pairs, &tangents, &mut sums))
-            });
+            dispatch!(isa => self.shape.specialize(
+                #[inline(always)] |shape| self.add(isa, shape, &mut pairs, &tangents, &mut sums)
+            ));
         }
         Ok(sums)
     }

@@ -4,47 +4,23 @@
 //! `exp(-decay)`, so a pair of points needs one exponential, not one for each input.
 
 use std::f64::consts::{LN_2, LOG2_E};
-use std::str::FromStr;
 
-use crate::control::checkpoint;
-use crate::error::{Error, Result, ensure};
+use super::kernels::{LANES, NEGLIGIBLE, checkpoint_at, kernels};
+use crate::error::{Result, ensure};
 use crate::memory::ensure_fits;
 use crate::points::Points;
-use crate::simd::{Isa, Real, Vector, dispatch, exp2, log2};
+use crate::simd::{Isa, Vector, dispatch, exp2, log2};
 
-const LANES: usize = f64::WIDTH;
 /// Inputs whose polynomials can be multiplied without overflow.
 const GROUP: usize = 16;
-/// Smaller correlations become 0, since subnormal products would slow LAPACK a hundredfold.
-const NEGLIGIBLE: f64 = 1e-50;
 /// Matrices of the size of the correlations that a fit holds at once.
 const MATRICES_IN_A_FIT: f64 = 3.0;
 
-/// The kernels of Roustant, Ginsbourger and Deville (2012), table 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kernel {
-    Matern52,
-    Matern32,
-    Gaussian,
-    Exponential,
-    PowerExponential,
-}
-
-const NAMES: [(&str, Kernel); 5] = [
-    ("matern52", Kernel::Matern52),
-    ("matern32", Kernel::Matern32),
-    ("gaussian", Kernel::Gaussian),
-    ("exponential", Kernel::Exponential),
-    ("power_exponential", Kernel::PowerExponential),
-];
-
-impl FromStr for Kernel {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let known = NAMES.iter().find(|(known, _)| *known == name).map(|&(_, kernel)| kernel);
-        known.ok_or_else(|| Error::unknown("kernel", name, NAMES.map(|(known, _)| known)))
-    }
+kernels! {
+    /// The kernels of Roustant, Ginsbourger and Deville (2012), table 1.
+    Kernel, "kernel":
+    Matern52 = "matern52", Matern32 = "matern32", Gaussian = "gaussian",
+    Exponential = "exponential", PowerExponential = "power_exponential"
 }
 
 impl Kernel {
@@ -92,21 +68,6 @@ impl Kernel {
     }
 }
 
-/// Runs `$call` with `$kernel` as a constant, so that its loops are compiled without branches.
-macro_rules! specialize {
-    ($chosen:expr, $kernel:ident => $call:expr) => {
-        specialize!($chosen, $kernel, $call, Matern52 Matern32 Gaussian Exponential PowerExponential)
-    };
-    ($chosen:expr, $kernel:ident, $call:expr, $($variant:ident)*) => {
-        match $chosen {
-            $(Kernel::$variant => {
-                const $kernel: Kernel = Kernel::$variant;
-                $call
-            })*
-        }
-    };
-}
-
 /// A kernel and the points to correlate with.
 pub(crate) struct Sites<'a> {
     kernel: Kernel,
@@ -148,7 +109,7 @@ impl<'a> Sites<'a> {
         let mut sums = vec![(0.0, 0.0); d];
         let mut shares = Vec::with_capacity(n + LANES);
         for i in 0..n {
-            pause_now_and_then(i)?;
+            checkpoint_at(i)?;
             let above = i * n + i + 1..(i + 1) * n;
             let pairs = correlations[above.clone()].iter().zip(&inverse[above]);
             shares.clear();
@@ -158,7 +119,9 @@ impl<'a> Sites<'a> {
                     .map(|((r, inverse), w)| r * (weights[i] * w - inverse)),
             );
             shares.resize(shares.len().next_multiple_of(LANES), 0.0);
-            specialize!(self.kernel, K => dispatch!(isa => self.add(isa, K, i, &shares, &mut sums)));
+            dispatch!(isa => self.kernel.specialize(
+                #[inline(always)] |kernel| self.add(isa, kernel, i, &shares, &mut sums)
+            ));
         }
         Ok(sums.into_iter().unzip())
     }
@@ -169,10 +132,12 @@ impl<'a> Sites<'a> {
         ensure_fits(format_args!("kriging on {n} rows"), bytes)?;
         let mut matrix = vec![0.0; m * n];
         for (i, (point, row)) in others.rows().zip(matrix.chunks_mut(n)).enumerate() {
-            pause_now_and_then(i)?;
+            checkpoint_at(i)?;
             let first = if above_diagonal { i + 1 } else { 0 };
             let row = &mut row[first..];
-            specialize!(self.kernel, K => dispatch!(isa => self.fill(isa, K, point, first, row)));
+            dispatch!(isa => self.kernel.specialize(
+                #[inline(always)] |kernel| self.fill(isa, kernel, point, first, row)
+            ));
         }
         Ok(matrix)
     }
@@ -226,10 +191,6 @@ impl<'a> Sites<'a> {
     }
 }
 
-pub(super) fn pause_now_and_then(row: usize) -> Result<()> {
-    if row % 64 == 63 { checkpoint() } else { Ok(()) }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -258,9 +219,9 @@ mod tests {
     #[test]
     fn correlations_follow_the_definitions_at_every_block_edge() -> Result<()> {
         let mut rng = Rng::new(1);
-        for (name, _) in NAMES {
+        for name in Kernel::NAMES {
             for (n, d) in [(1, 1), (7, 2), (8, 16), (9, 17), (17, 40)] {
-                let kernel = name.parse()?;
+                let kernel = Kernel::named(name)?;
                 let points = Points::new(random(&mut rng, n * d), d)?;
                 let powers = random(&mut rng, d);
                 let sites = Sites::new(kernel, &points, &powers)?;
@@ -279,7 +240,8 @@ mod tests {
     #[test]
     fn distant_points_in_many_dimensions_are_uncorrelated() -> Result<()> {
         let points = Points::from_rows(&[[-1e300; 200], [1e300; 200]])?;
-        for (_, kernel) in NAMES {
+        for name in Kernel::NAMES {
+            let kernel = Kernel::named(name)?;
             let sites = Sites::new(kernel, &points, &[2.0; 200])?;
             assert_eq!(sites.correlations(&points)?, [1.0, 0.0, 0.0, 1.0]);
             let (by_range, by_power) = sites.gradient(&sites.triangle()?, &[1.0; 4], &[2.0; 2])?;
@@ -295,7 +257,8 @@ mod tests {
         let points = Points::new(random(&mut rng, n * d), d)?;
         let (inverse, weights) = (random(&mut rng, n * n), random(&mut rng, n));
         let powers = [0.7, 1.4, 2.0];
-        for (name, kernel) in NAMES {
+        for name in Kernel::NAMES {
+            let kernel = Kernel::named(name)?;
             let sites = Sites::new(kernel, &points, &powers)?;
             let triangle = sites.triangle()?;
             let found =

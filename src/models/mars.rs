@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use super::knots::{Choice, Hinge, Knots, Sorted, WIDTH};
 use crate::control::{checkpoint, report};
 use crate::error::{Result, ensure, ensure_at_least};
+use crate::linalg::dot;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::threads;
@@ -194,10 +195,6 @@ impl<'a> Model<'a> {
         let support = values.iter().filter(|&&value| value > 0.0).count();
         self.terms.push(Term { factors, values, support });
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn remove_component(vector: &mut [f64], unit: &[f64]) {

@@ -3,5 +3,6 @@
 #[cfg(feature = "python")]
 pub(crate) mod anova;
 pub(crate) mod correlation;
+mod kernels;
 mod knots;
 pub(crate) mod mars;

@@ -1,19 +1,14 @@
 //! The builder of optimised designs.
 
-use std::time::Duration;
-
 use super::objective::{Goal, Objective};
-use super::outcome::OptimizedDesign;
+use super::outcome::{OptimizedDesign, Outcome, Rank};
 use super::problem::Problem;
-use super::published::Method;
-use super::rules::Rules;
-use super::rules::correlation::missed_correlation;
-use super::search::Search;
+use super::search::{Search, search_setters};
 use crate::control::unreported;
 use crate::criteria::Criterion;
-use crate::error::{Error, Result, ensure, ensure_at_least};
+use crate::error::{Result, ensure, ensure_at_least};
 use crate::generate::lhs::random_lhs;
-use crate::points::Points;
+use crate::points::{Points, centre};
 use crate::rng::{Rng, seed_or_fresh};
 use crate::setters::setters;
 
@@ -25,6 +20,11 @@ use crate::setters::setters;
 /// let design = OptimalLhs::new(20, 3).criterion(Criterion::Maximin).seed(1).run()?;
 /// assert_eq!(design.value, spacefilling::criteria::mindist(&design.points)?);
 /// assert!(design.value > 0.35);
+///
+/// // Each block of four rows is Latin too.
+/// let design = OptimalLhs::new(12, 2).slices(3).seed(1).run()?;
+/// let quarter = |row| (design.points[(row, 0)] * 4.0) as usize;
+/// assert_eq!((4..8).map(|row| 1 << quarter(row)).sum::<u8>(), 0b1111);
 /// # Ok::<(), spacefilling::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -34,9 +34,7 @@ pub struct OptimalLhs {
     start: Option<Points>,
     jitter: bool,
     criterion: Criterion,
-    search: Search,
-    rules: Rules,
-    lattices: bool,
+    pub(crate) search: Search,
     seed: Option<u64>,
 }
 
@@ -74,99 +72,50 @@ impl OptimalLhs {
             jitter: false,
             criterion,
             search: Search::default(),
-            rules: Rules::default(),
-            lattices: true,
             seed: None,
         }
     }
 
-    /// What to optimise.
-    pub fn criterion(mut self, criterion: impl Into<Criterion>) -> Self {
-        self.criterion = criterion.into();
-        self
-    }
-
-    /// Uses a published search in place of the default. Several run in turn.
-    pub fn method(mut self, method: impl Into<Method>) -> Self {
-        self.search.methods.push(method.into());
-        self
-    }
-
     setters! {
-        /// Scales the work of the default search, from 1e-4 to 1e4.
-        effort(effort: f64) => search.effort = effort;
-        /// Spends this time in place of a fixed amount of work, so a seed no longer fixes the
-        /// result. A [`Method`] stops there if it has not ended.
-        time_limit(limit: Duration) => search.time_limit = Some(limit);
-        /// Runs the whole search this many times, in parallel, and keeps the best.
-        restarts(restarts: usize) => search.restarts = restarts;
+        /// What to optimise.
+        criterion(criterion: impl Into<Criterion>) => criterion = criterion.into();
         /// Starts from any design of this size in the unit cube, and keeps the values of each
         /// column.
         start(start: &Points) => start = Some(start.clone());
         /// Draws the values of a Latin hypercube anywhere in their strata, not at the centres.
         jitter(jitter: bool);
-        /// Makes each of this many equal blocks of consecutive rows a Latin hypercube too, and
-        /// optimises the blocks with the whole.
-        ///
-        /// ```
-        /// let design = spacefilling::OptimalLhs::new(12, 2).slices(3).seed(1).run()?;
-        /// let quarter = |row| (design.points[(row, 0)] * 4.0) as usize;
-        /// assert_eq!((4..8).map(|row| 1 << quarter(row)).sum::<u8>(), 0b1111);
-        /// # Ok::<(), spacefilling::Error>(())
-        /// ```
-        slices(slices: usize) => rules.slices = Some(slices);
-        /// Makes the leading rows a Latin hypercube at each of these rising counts, and optimises
-        /// each stage with the whole. Counts that each divide the next always work.
-        nested(sizes: &[usize]) => rules.nested = sizes.to_vec();
-        /// Holds the correlation of any two columns within this limit. If the search cannot, it
-        /// fails with [`Error::Unsolvable`], which says what it reached.
-        max_correlation(limit: f64) => rules.max_correlation = Some(limit);
-        /// Whether the search may start from a lattice, which it does with two factors and for
-        /// maximin. That gives better values, but may put the runs on a few lines. On by default.
-        lattices(lattices: bool);
-        /// Fixes the design, on any number of threads. Without a seed, each run draws a fresh one.
-        seed(seed: u64) => seed = Some(seed);
     }
 
-    #[cfg(feature = "python")]
-    pub(crate) fn settings(mut self, search: Search, rules: Rules) -> Self {
-        (self.search, self.rules) = (search, rules);
-        self
-    }
+    search_setters!();
 
     /// Runs the search.
     pub fn run(&self) -> Result<OptimizedDesign> {
-        self.within_limit(self.solve(Goal::BuiltIn(self.criterion))?)
+        self.within_limit(Goal::BuiltIn(self.criterion))
     }
 
     /// Runs the search on this thread, minimising `objective` in place of the criterion.
     pub fn run_with(&self, objective: &mut impl Objective) -> Result<OptimizedDesign> {
-        self.within_limit(self.solve(Goal::Own(objective))?)
+        self.within_limit(Goal::own(objective))
     }
 
-    fn within_limit(&self, found: OptimizedDesign) -> Result<OptimizedDesign> {
-        if let Some(limit) = self.rules.max_correlation
-            && let Some(reached) = missed_correlation(&found.points, limit)?
-        {
-            return Err(Error::Unsolvable(format!(
-                "max_correlation = {limit} was not reached: the least found was {reached:.3e}"
-            )));
-        }
+    fn within_limit(&self, goal: Goal) -> Result<OptimizedDesign> {
+        let (found, _) = self.solve(goal)?;
+        self.search.rules.ensure_reached(&found.points)?;
         Ok(found)
     }
 
-    pub(crate) fn solve(&self, goal: Goal) -> Result<OptimizedDesign> {
-        let seed = self.validate()?;
-        let criterion = if let Goal::BuiltIn(criterion) = goal { Some(criterion) } else { None };
-        let mut found =
-            self.search.solve_each(&|seed| self.problem(criterion.is_some(), seed), goal, seed)?;
+    /// A limit on correlation may be missed. The rank compares the results of several calls.
+    pub(crate) fn solve(&self, goal: Goal) -> Result<(OptimizedDesign, Rank)> {
+        let (seed, criterion) = (self.validate()?, goal.criterion());
+        let draw = |seed| self.problem(criterion.is_some(), seed);
+        let (Outcome { points, value, rank, history, swaps: swaps_tried, lattice }, initial) =
+            self.search.solve_each(&draw, true, goal, seed)?;
         // The plain value, where the search may have followed a form for repeated values.
-        if let Some(criterion) = criterion
-            && Problem::new(found.points.clone()).has_ties()
-        {
-            found.value = unreported(|| criterion.value(&found.points))?;
-        }
-        Ok(found)
+        let value = match criterion {
+            Some(criterion) if points.has_ties() => unreported(|| criterion.value(&points))?,
+            _ => value,
+        };
+        Ok((OptimizedDesign { points, value, initial, history, swaps_tried, seed, lattice }, rank))
     }
 
     /// Checks every setting, and gives the seed.
@@ -180,16 +129,10 @@ impl OptimalLhs {
                 (*n, levels.len())
             }
         };
-        self.search.check(n, d)?;
-        self.rules.validate(n)?;
+        self.search.validate(n, d)?;
         if let Some(start) = &self.start {
-            let shape = format_args!("({}, {})", start.n(), start.d());
-            ensure(
-                (start.n(), start.d()) == (n, d),
-                "start",
-                format_args!("have shape ({n}, {d})"),
-                shape,
-            )?;
+            let (shape, rule) = ((start.n(), start.d()), format!("have shape ({n}, {d})"));
+            ensure(shape == (n, d), "start", rule, format_args!("{shape:?}"))?;
             ensure(!self.jitter, "jitter", "be off with a start, whose values are kept", true)?;
             start.ensure_in_unit_cube("start")?;
         }
@@ -207,17 +150,19 @@ impl OptimalLhs {
                     // In integers: a centre that lies on the edge of a level must not round at will.
                     let stratum = (*x * *n as f64) as u128;
                     let level = (2 * stratum + 1) * count as u128 / (2 * *n as u128);
-                    *x = (level as f64 + 0.5) / count as f64;
+                    *x = centre(level as usize, count);
                 }
                 points
             }
         };
         let is_shuffled = self.start.is_none();
         let is_discrete = matches!(self.values, Values::Levels { .. });
-        let is_plain = self.rules.grouping().is_none() && self.rules.max_correlation.is_none();
+        let is_plain = self.search.rules.argument().is_none();
+        let mut problem = Problem { is_shuffled, ..Problem::new(start) };
+        problem.set_rules(&self.search.rules, seed)?;
+        problem.lattices = self.search.lattices;
         // A user's own criterion may want replicates.
-        let distinct = is_discrete && is_shuffled && is_plain && is_built_in;
-        Problem { is_shuffled, lattices: self.lattices, ..Problem::new(start) }
-            .with_rules(Rules { distinct, ..self.rules.clone() }, seed)
+        problem.rules.distinct = is_discrete && is_shuffled && is_plain && is_built_in;
+        Ok(problem)
     }
 }

@@ -4,13 +4,13 @@
 //! the nearest levels trade first, and at a local minimum a few trade at random. No swap may take
 //! the criterion above a ceiling, which rises as the work is spent.
 
-use super::budget::Effort;
 use super::objective::{Objective, Swap};
 use super::problem::Problem;
-use super::rules::correlation::Correlation;
+use super::rules::correlation::CorrelationLimits;
 use super::rules::guard::Rule;
 use super::walk::Walk;
 use crate::control::report;
+use crate::driver::Budget;
 use crate::error::Result;
 use crate::points::Points;
 use crate::rng::Rng;
@@ -27,16 +27,15 @@ pub(super) fn decorrelate(
     free: &Problem,
     points: Points,
     objective: &mut dyn Objective,
-    (limit, effort): (f64, Effort),
+    limit: f64,
+    effort: Budget,
     rng: &mut Rng,
 ) -> Result<Points> {
     let (n, d) = (points.n(), points.d());
     let tries = f64::min(TRIES * (n * d) as f64, CAP_NANOSECONDS / (20 + 2 * d) as f64);
-    let (mut meter, mut rule) = (effort.budget(tries).start(), Correlation::new(&points, limit)?);
-    let mut by_rank = vec![Vec::from_iter(free.fixed..n); d];
-    for (k, rows) in by_rank.iter_mut().enumerate() {
-        rows.sort_by(|&a, &b| points[(a, k)].total_cmp(&points[(b, k)]));
-    }
+    let (mut meter, mut rule) =
+        (effort.times_work(tries).start(), CorrelationLimits::new(&points, limit)?);
+    let mut by_rank = Vec::from_iter((0..d).map(|k| points.rows_by_value(free.fixed..n, k)));
     let first_value = objective.value(&points)?;
     let (mut best, mut apart) = ((rule.largest(), points.clone()), 1);
     let (mut walk, rows) = (Walk::new(free, points, first_value)?, free.free_rows());
@@ -46,7 +45,7 @@ pub(super) fn decorrelate(
             best = (rule.largest(), walk.points.clone());
         }
         // The limit outranks the effort, so the last descent is finished.
-        if progress >= 1.0 && (is_stuck || effort.time().is_some()) {
+        if progress >= 1.0 && (is_stuck || effort.time.is_some()) {
             return Ok(best.1);
         }
         let rise = RISE[0] * libm::pow(RISE[1] / RISE[0], (2.0 * progress).min(1.0));
@@ -63,7 +62,7 @@ pub(super) fn decorrelate(
                 if !((is_stuck || after < before * (1.0 - 1e-9)) && walk.allows(swap)) {
                     continue;
                 }
-                meter.spend(2.0 + n as f64 / 20.0);
+                meter.spent += 2.0 + n as f64 / 20.0;
                 let value = walk.propose(objective, swap)?;
                 if value <= first_value * (1.0 + rise) {
                     rule.make(&walk.points, swap);
@@ -72,7 +71,7 @@ pub(super) fn decorrelate(
                     has_moved = true;
                 }
             }
-            meter.spend(count as f64 + 4.0);
+            meter.spent += count as f64 + 4.0;
         }
         apart = if has_moved { 1 } else { apart + 1 + apart / 32 };
     }

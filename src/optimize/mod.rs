@@ -3,13 +3,12 @@
 //! Start from [`OptimalLhs`]. Each [`Criterion`], and any [`Objective`] of your own, works with
 //! the default search and with each published [`Method`].
 
-mod budget;
 mod builder;
 mod columns;
 mod decorrelate;
 mod grouped_objective;
 mod objective;
-mod outcome;
+pub(crate) mod outcome;
 mod pair_objective;
 pub(crate) mod problem;
 mod published;

@@ -65,20 +65,28 @@ impl<F: FnMut(&Points) -> f64> Objective for F {
 /// What a search minimises.
 pub(crate) enum Goal<'a> {
     BuiltIn(Criterion),
-    Own(&'a mut dyn Objective),
+    Own(Checked<'a>),
 }
 
-impl Goal<'_> {
-    pub(super) fn reborrow(&mut self) -> Goal<'_> {
+impl<'a> Goal<'a> {
+    pub fn own(objective: &'a mut dyn Objective) -> Self {
+        Self::Own(Checked(objective))
+    }
+
+    pub fn criterion(&self) -> Option<Criterion> {
+        if let Self::BuiltIn(criterion) = self { Some(*criterion) } else { None }
+    }
+
+    pub fn reborrow(&mut self) -> Goal<'_> {
         match self {
             Self::BuiltIn(criterion) => Goal::BuiltIn(*criterion),
-            Self::Own(objective) => Goal::Own(&mut **objective),
+            Self::Own(Checked(objective)) => Goal::own(*objective),
         }
     }
 }
 
-/// A user's objective, whose NaN would otherwise pass every comparison unnoticed.
-pub(super) struct NeverNan<'a>(pub &'a mut dyn Objective);
+/// A user's objective, which may be slow, and whose NaN would pass every comparison unnoticed.
+pub(crate) struct Checked<'a>(&'a mut dyn Objective);
 
 fn not_nan(value: f64) -> Result<f64> {
     if value.is_nan() {
@@ -88,7 +96,7 @@ fn not_nan(value: f64) -> Result<f64> {
     }
 }
 
-impl Objective for NeverNan<'_> {
+impl Objective for Checked<'_> {
     fn value(&mut self, points: &Points) -> Result<f64> {
         checkpoint()?;
         not_nan(self.0.value(points)?)

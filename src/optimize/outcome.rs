@@ -27,13 +27,11 @@ pub struct OptimizedDesign {
     pub seed: u64,
     /// Whether the design grew from a lattice, so that its runs may lie on a few lines or planes.
     pub lattice: bool,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    pub(crate) rank: Rank,
 }
 
 /// The state of one restart, as its stages hand it on.
 #[derive(Clone)]
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub points: Points,
     pub value: f64,
     pub rank: Rank,

@@ -10,7 +10,7 @@ use crate::criteria::definition::Definition;
 pub(crate) use crate::criteria::definition::Kind;
 use crate::criteria::list::with_definition;
 use crate::error::{Result, ensure};
-use crate::points::Points;
+use crate::points::{Points, stratum};
 use crate::rng::Rng;
 
 #[derive(Clone)]
@@ -62,8 +62,7 @@ pub(crate) struct Quota {
 impl Quota {
     /// The number of the combination that a row has.
     pub fn case(columns: &[(usize, usize)], row: &[f64]) -> usize {
-        let level = |place: f64, count: usize| ((place * count as f64) as usize).min(count - 1);
-        columns.iter().fold(0, |case, &(column, count)| case * count + level(row[column], count))
+        columns.iter().fold(0, |case, &(column, count)| case * count + stratum(row[column], count))
     }
 }
 
@@ -96,30 +95,18 @@ impl Problem<'_> {
     }
 
     /// Adds the rules, and deals the values of a shuffled start so that its groups are Latin.
-    pub fn with_rules(mut self, rules: Rules, seed: u64) -> Result<Self> {
-        rules.validate(self.start.n())?;
-        if let Some(argument) =
-            rules.grouping().or(rules.max_correlation.map(|_| "max_correlation"))
-        {
-            let rule = "be left out under constraints, where no column keeps its strata";
-            ensure(self.region.is_none(), argument, rule, "both")?;
+    /// Groups must have no fixed rows and no region.
+    pub fn set_rules(&mut self, rules: &Rules, seed: u64) -> Result<()> {
+        self.rules = rules.clone();
+        let (Some(argument), Some(groups)) = (rules.argument(), rules.groups(self.start.n()))
+        else {
+            return Ok(());
+        };
+        if self.is_shuffled {
+            groups.deal(&mut self.start, &self.measured, &mut Rng::for_task(seed, u64::MAX))?;
         }
-        if let (Some(argument), Some(groups)) = (rules.grouping(), rules.groups(self.start.n())) {
-            let rule = "be left out with existing runs, which already hold some of the strata";
-            ensure(self.fixed == 0, argument, rule, "both")?;
-            if self.is_shuffled {
-                groups.deal(&mut self.start, &self.measured, &mut Rng::for_task(seed, u64::MAX))?;
-            }
-            let rule =
-                format_args!("already be Latin in each block of rows that {argument} asks for");
-            ensure(
-                groups.are_latin(&self.start, &self.measured),
-                "start",
-                rule,
-                "one that is not",
-            )?;
-        }
-        Ok(Self { rules, ..self })
+        let rule = format_args!("already be Latin in each block of rows that {argument} asks for");
+        ensure(groups.are_latin(&self.start, &self.measured), "start", rule, "one that is not")
     }
 
     pub(super) fn free_rows(&self) -> usize {

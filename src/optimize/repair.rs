@@ -1,12 +1,12 @@
 //! Brings a searched design to the rules that the search was not held to.
 
-use super::budget::Effort;
 use super::decorrelate::decorrelate;
 use super::grouped_objective::grouped_objective;
 use super::problem::Problem;
 use super::rules::distinct::part_rows;
 use super::rules::orthogonal::orthogonal;
 use crate::criteria::Criterion;
+use crate::driver::Budget;
 use crate::error::Result;
 use crate::points::Points;
 use crate::rng::Rng;
@@ -17,10 +17,11 @@ const MOST_PAIRS: usize = 200_000_000;
 
 /// `free` is the problem less those rules.
 pub(super) fn repair(
-    (problem, free): (&Problem, &Problem),
+    problem: &Problem,
+    free: &Problem,
     mut points: Points,
     criterion: Option<Criterion>,
-    effort: Effort,
+    effort: Budget,
     rng: &mut Rng,
 ) -> Result<Points> {
     let (n, d) = (points.n(), points.d());
@@ -33,7 +34,7 @@ pub(super) fn repair(
         Some(criterion) => grouped_objective(free, criterion),
         None => Box::new(|_: &Points| 0.0),
     };
-    let points = decorrelate(free, points, &mut *objective, (limit, effort), rng)?;
+    let points = decorrelate(free, points, &mut *objective, limit, effort, rng)?;
     let criterion = criterion.unwrap_or(Criterion::Maximin);
     let mut best = (problem.score(criterion, &points)?.1, points);
     if problem.fixed == 0 && !problem.has_ties() && problem.rules.groups(n).is_none() {

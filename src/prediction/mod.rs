@@ -11,13 +11,13 @@ mod slots;
 mod tests;
 mod variance;
 
-pub(crate) use search::{Improve, ensure_size};
+pub(crate) use search::{Search, ensure_size};
 
 use crate::criteria::definition::Kind;
 use crate::error::Result;
 use crate::points::Points;
 
-/// Completes rows that hold only the [axes](Inputs::axes), and says which are feasible.
+/// Sets the columns that equalities decide, and says which rows are feasible.
 pub(crate) type Admit<'a> = &'a dyn Fn(&mut Points) -> Result<Vec<bool>>;
 
 /// Where the model will be asked to predict.

@@ -1,13 +1,12 @@
 //! Lowers the prediction error of a feasible design: gradient steps, then swaps of values.
 
-use std::collections::HashSet;
-use std::time::{Duration, Instant};
-
-use super::moves::{Ranked, Tied, complete};
+use super::moves::{IndependentColumn, RegionColumns};
 use super::variance::Variance;
 use super::{Admit, Inputs, Kind};
 use crate::control::report;
+use crate::driver::{Budget, Meter};
 use crate::error::{Result, ensure};
+use crate::geometry::first_copies;
 use crate::history::{History, Step};
 use crate::points::Points;
 use crate::rng::Rng;
@@ -28,19 +27,16 @@ const MOMENTUM: f64 = 0.6;
 const SWAP_SHARE: f64 = 0.3;
 const FEW_RUNS: usize = 12;
 
-/// The search. Its result is never worse than its start.
-pub(crate) struct Improve<'a> {
+/// Its result is never worse than its start.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
     pub inputs: &'a Inputs,
     /// This many leading rows never change.
     pub fixed: usize,
-    pub admit: Option<Admit<'a>>,
-    /// Multiplies the number of steps.
-    pub effort: f64,
-    /// Sets the number of steps instead.
-    pub time_limit: Option<Duration>,
+    pub admit: Admit<'a>,
 }
 
-pub(crate) struct Improved {
+pub(crate) struct Found {
     pub points: Points,
     pub value: f64,
     pub history: History,
@@ -55,82 +51,69 @@ pub(crate) fn ensure_size(runs: usize) -> Result<()> {
     ensure(runs <= MOST_RUNS, "n", rule, runs)
 }
 
-impl Improve<'_> {
-    pub fn run(&self, start: Points, seed: u64) -> Result<Improved> {
-        ensure_size(start.n())?;
-        let (began, variance) = (Instant::now(), Variance::new(self.inputs, start.n())?);
-        let work = variance.work(start.n());
-        let steps = MOST_STEPS * (FULL_WORK / work).sqrt().min(1.0) * self.effort;
-        let mut search = Search {
-            best: Improved {
-                value: variance.left(&start, None)?,
-                points: start,
-                history: History::default(),
-            },
-            rng: Rng::new(seed),
-            improve: self,
-            steps: if work > MOST_WORK * self.effort.max(1.0) { 1.0 } else { steps.max(1.0) },
-            taken: 0,
-            variance,
-            began,
-        };
-        search.record(search.best.value)?;
-        let free = search.best.points.n() - self.fixed;
+impl<'a> Search<'a> {
+    /// With no fixed row and no constraint.
+    pub fn free(inputs: &'a Inputs) -> Self {
+        Self { inputs, fixed: 0, admit: &|rows| Ok(vec![true; rows.n()]) }
+    }
+
+    pub fn run(self, start: Points, effort: Budget, seed: u64) -> Result<Found> {
+        let (n, d, free) = (start.n(), start.d(), start.n() - self.fixed);
+        ensure_size(n)?;
+        let variance = Variance::new(self.inputs, n)?;
+        let work = variance.work(n);
+        let steps = MOST_STEPS * (FULL_WORK / work).sqrt().min(1.0) * effort.work;
+        let steps = if work > MOST_WORK * effort.work.max(1.0) { 1.0 } else { steps.max(1.0) };
+        let meter = Budget { work: steps, ..effort }.start();
+        let value = variance.left(&start, None)?;
+        let best = Found { points: start, value, history: History::default() };
+        let mut run = Run { search: self, variance, rng: Rng::new(seed), best, meter };
+        run.record(value)?;
         let is_coarse = |&k: &usize| match self.inputs.kinds[k] {
-            Kind::Continuous => free <= FEW_RUNS && search.best.points.d() > 1,
+            Kind::Continuous => free <= FEW_RUNS && d > 1,
             Kind::Ordered { levels } | Kind::Nominal { levels } => levels > 1,
         };
-        let coarse: Vec<usize> = (0..self.inputs.kinds.len()).filter(is_coarse).collect();
+        let coarse: Vec<usize> = (0..d).filter(is_coarse).collect();
         let swaps = !coarse.is_empty() && free > 1;
-        search.descend(if swaps { 1.0 - SWAP_SHARE } else { 1.0 })?;
+        run.descend(if swaps { 1.0 - SWAP_SHARE } else { 1.0 })?;
         if swaps {
-            search.swap_values(&coarse)?;
+            run.swap_values(&coarse)?;
         }
-        search.record(search.best.value)?;
-        Ok(search.best)
+        run.record(run.best.value)?;
+        Ok(run.best)
     }
 }
 
-struct Search<'a> {
-    improve: &'a Improve<'a>,
+struct Run<'a> {
+    search: Search<'a>,
     variance: Variance<'a>,
     rng: Rng,
-    best: Improved,
-    began: Instant,
-    steps: f64,
-    taken: u64,
+    best: Found,
+    meter: Meter,
 }
 
-impl Search<'_> {
-    /// The share of the budget that is spent.
-    fn spent(&self) -> f64 {
-        match self.improve.time_limit {
-            Some(limit) => self.began.elapsed().div_duration_f64(limit),
-            None => self.taken as f64 / self.steps,
-        }
-    }
-
+impl Run<'_> {
     fn record(&mut self, value: f64) -> Result<()> {
-        let step = Step { iteration: self.taken, value, temperature: 0.0, acceptance: 1.0 };
-        self.best.history.record(step);
-        self.taken += 1;
-        report(self.spent().min(1.0))
+        self.best.history.record(Step::taken(self.meter.spent as u64, value));
+        self.meter.spent += 1.0;
+        report(self.meter.progress().min(1.0))
     }
 
-    fn offer(&mut self, points: &Points, value: f64) {
-        if value < self.best.value && distinct_rows(points) >= distinct_rows(&self.best.points) {
+    fn offer(&mut self, points: &Points, value: f64) -> Result<()> {
+        if value < self.best.value && repeats(points)? <= repeats(&self.best.points)? {
             (self.best.points, self.best.value) = (points.clone(), value);
         }
+        Ok(())
     }
 
     /// Steps with momentum, of a length that shrinks until the share `end` of the budget is spent.
     /// A line search would not do, since slots and regions make the error jump.
     fn descend(&mut self, end: f64) -> Result<()> {
-        let &Improve { inputs, fixed, admit, .. } = self.improve;
+        let Search { inputs, fixed, admit } = self.search;
         let mut points = self.best.points.clone();
-        let mut ranked = Ranked::all(inputs, &points, fixed);
-        let tied = Tied::new(inputs, &points, fixed);
-        if ranked.is_empty() && tied.is_empty() {
+        let mut independent = IndependentColumn::all(inputs, &points, fixed);
+        let in_region = RegionColumns::new(inputs, &points, fixed);
+        if independent.is_empty() && in_region.is_empty() {
             return Ok(());
         }
         let (d, mut slopes) = (points.d(), vec![0.0; points.as_slice().len()]);
@@ -138,13 +121,13 @@ impl Search<'_> {
             (Direction::default(), vec![0.0; slopes.len() - fixed * d]);
         loop {
             let rows = &mut points.as_mut_slice()[fixed * d..];
-            ranked.iter_mut().for_each(|column| column.advance(rows, &steps, d));
-            tied.advance(rows, &steps, admit, &mut self.rng)?;
-            let done = self.spent() / end;
+            independent.iter_mut().for_each(|column| column.advance(rows, &steps, d));
+            in_region.advance(rows, &steps, admit, &mut self.rng)?;
+            let done = self.meter.progress() / end;
             let value = self.variance.left(&points, (done < 1.0).then_some(&mut slopes[..]))?;
             // Long steps hold the runs of a region away from their slots.
-            if tied.is_empty() || done > 0.9 {
-                self.offer(&points, value);
+            if in_region.is_empty() || done > 0.9 {
+                self.offer(&points, value)?;
             }
             self.record(value)?;
             if done >= 1.0 {
@@ -160,27 +143,26 @@ impl Search<'_> {
 
     /// Keeps each random swap that helps: labels have no gradient, and a few values a poor one.
     fn swap_values(&mut self, columns: &[usize]) -> Result<()> {
-        let &Improve { inputs, fixed, admit, .. } = self.improve;
-        let (n, d) = (self.best.points.n(), self.best.points.d());
-        while self.spent() < 1.0 {
+        let Search { inputs, fixed, admit } = self.search;
+        let n = self.best.points.n();
+        while self.meter.progress() < 1.0 {
             // So many values take the time of one gradient.
             for _ in 0..4 {
                 let (a, b) = self.rng.distinct_pair(n - fixed);
                 let (pair, k) = ([fixed + a, fixed + b], columns[self.rng.below(columns.len())]);
-                let mut rows = self.best.points.select(&pair).into_vec();
-                rows.swap(k, d + k);
-                if rows[k] == rows[d + k]
-                    || inputs.axes.contains(&k)
-                        && complete(inputs, admit, &mut rows)?.contains(&false)
+                let mut rows = self.best.points.select(&pair);
+                (rows.row_mut(0)[k], rows.row_mut(1)[k]) = (rows[(1, k)], rows[(0, k)]);
+                if rows[(0, k)] == rows[(1, k)]
+                    || inputs.axes.contains(&k) && admit(&mut rows)?.contains(&false)
                 {
                     continue;
                 }
                 let mut points = self.best.points.clone();
-                for (i, row) in pair.into_iter().zip(rows.chunks_exact(d)) {
-                    points.as_mut_slice()[i * d..][..d].copy_from_slice(row);
+                for (i, row) in pair.into_iter().zip(rows.rows()) {
+                    points.row_mut(i).copy_from_slice(row);
                 }
                 let value = self.variance.left(&points, None)?;
-                self.offer(&points, value);
+                self.offer(&points, value)?;
             }
             self.record(self.best.value)?;
         }
@@ -208,7 +190,6 @@ impl Direction {
     }
 }
 
-fn distinct_rows(points: &Points) -> usize {
-    let bits = |row: &[f64]| row.iter().map(|x| x.to_bits()).collect::<Vec<_>>();
-    points.rows().map(bits).collect::<HashSet<_>>().len()
+fn repeats(points: &Points) -> Result<usize> {
+    Ok(first_copies(points.rows())?.into_iter().enumerate().filter(|(i, first)| i != first).count())
 }

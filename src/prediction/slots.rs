@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 
 use super::{Inputs, Kind};
-use crate::points::Points;
+use crate::points::{Points, centre};
 
 /// How far the slots lie from even ones towards Chebyshev's. On the benchmark's standard and tuning
 /// simulators, models have 0.94 of the error of MaxPro's at 0, 0.88 at 0.3, 0.85 at 0.5 and 0.91
@@ -27,7 +27,7 @@ impl Slots {
         let count = start.n() + fixed;
         // With few runs for each input, the middle needs them all.
         let pull = PULL * ((start.n() as f64 / start.d() as f64 - 1.0) / 3.0).clamp(0.0, 1.0);
-        let shares = (0..count).map(|slot| towards_ends((slot as f64 + 0.5) / count as f64, pull));
+        let shares = (0..count).map(|slot| towards_ends(centre(slot, count), pull));
         let mut slots: Vec<f64> = match (inputs.kinds[column], inputs.sample_of(column)) {
             (Kind::Continuous, None) => shares.collect(),
             (Kind::Continuous, Some(values)) => {

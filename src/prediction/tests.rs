@@ -49,8 +49,9 @@ fn the_gradient_agrees_with_differences() {
 #[test]
 fn a_seed_gives_one_design_at_every_level() {
     let (inputs, start) = (Inputs::cube(3), random_lhs(12, 3, true, &mut Rng::new(1)).unwrap());
-    let improve = Improve { inputs: &inputs, fixed: 2, admit: None, effort: 0.1, time_limit: None };
-    let found = same_at_every_level(|| improve.run(start.clone(), 1).unwrap().points);
+    let search = Search { fixed: 2, ..Search::free(&inputs) };
+    let effort = crate::driver::Budget { work: 0.1, time: None };
+    let found = same_at_every_level(|| search.run(start.clone(), effort, 1).unwrap().points);
     assert_eq!(found.as_slice()[..6], start.as_slice()[..6]);
     assert!(prediction_error(&found).unwrap() < 0.9 * prediction_error(&start).unwrap());
 }

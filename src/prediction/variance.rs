@@ -9,7 +9,7 @@ use super::matrix::Matrix;
 use super::{Inputs, prior};
 use crate::control::unreported;
 use crate::error::{Error, Result};
-use crate::inverse::Inverse;
+use crate::linalg::Inverse;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 

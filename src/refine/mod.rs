@@ -6,20 +6,20 @@ mod search;
 mod starts;
 mod target;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use self::search::{Clock, Search, Track};
+use self::search::{Search, Track};
 pub use self::target::Differentiable;
 pub(crate) use self::target::Target;
 #[cfg(feature = "python")]
 pub(crate) use self::target::differences;
 use crate::control::unreported;
 use crate::criteria::Criterion;
+use crate::driver::{Budget, Clock, Driver};
 use crate::error::{Result, ensure, ensure_not_negative, ensure_positive};
 use crate::history::History;
-use crate::optimize::search::ensure_time_limit;
 use crate::points::Points;
-use crate::prediction::{Improve, Inputs, prediction_error};
+use crate::prediction::{self, Inputs, prediction_error};
 use crate::rng::{Rng, seed_or_fresh};
 use crate::setters::setters;
 
@@ -80,8 +80,7 @@ pub struct RefinedDesign {
 }
 
 impl<'a> Refine<'a> {
-    /// The default of [`Refine::iterations`].
-    pub const DEFAULT_ITERATIONS: usize = 500;
+    pub(crate) const DEFAULT_ITERATIONS: usize = 500;
 
     /// From these points in the unit cube, with the MaxPro criterion.
     pub fn new(start: &'a Points) -> Self {
@@ -105,7 +104,7 @@ impl<'a> Refine<'a> {
         power(power: f64) => power = Some(power);
         /// The `delta` of [`maxpro`](crate::criteria::maxpro()).
         delta(delta: f64);
-        /// The most iterations from each start, and for maximin at each power.
+        /// The most iterations from each start, and for maximin at each power; 500 by default.
         iterations(iterations: usize);
         /// Also starts from the factorial designs next in size, thinned or augmented.
         factorial_starts(factorial_starts: bool);
@@ -119,7 +118,7 @@ impl<'a> Refine<'a> {
     }
 
     /// Lowers the [`prediction_error`] in place of a criterion, and keeps each column spread.
-    pub fn prediction(mut self) -> Self {
+    pub fn for_prediction(mut self) -> Self {
         self.criterion = None;
         self
     }
@@ -152,7 +151,7 @@ impl<'a> Refine<'a> {
             }
             Target::BuiltIn { .. } => (Vec::new(), n > 1),
         };
-        let clock = Clock { began: Instant::now(), limit: self.time_limit };
+        let clock = Clock::start(self.time_limit);
         let (iterations, rng) = (self.iterations, Rng::new(seed));
         let mut search = Search { target, judge, powers, iterations, clock, rng };
         let (mut track, mut starts) = (search.track(self.start)?, vec![self.start.clone()]);
@@ -169,9 +168,10 @@ impl<'a> Refine<'a> {
     }
 
     fn search(&self, search: &mut Search, starts: &[Points], ends: &mut Vec<f64>) -> Result<Track> {
+        let clock = search.clock;
         if search.packs() {
             // Among many points, the packing gains more in a second than the descent does.
-            search.clock.limit = self.time_limit.map(|limit| limit / 2);
+            search.clock = clock.until(0.5);
         }
         let steps = starts.len() + usize::from(self.anneal_moves > 0);
         let mut track = search.step(0, steps, |search| search.descend_from(&starts[0], true))?;
@@ -187,7 +187,7 @@ impl<'a> Refine<'a> {
                 search.descend(track.best.clone(), &mut track)?;
             }
         }
-        search.clock.limit = self.time_limit;
+        search.clock = clock;
         if self.time_limit.is_some() {
             search.hop(&mut track)?;
         }
@@ -199,13 +199,13 @@ impl<'a> Refine<'a> {
             "be off for the criterion prediction, since it would not keep the columns spread";
         ensure(!self.factorial_starts, "factorial_starts", rule, true)?;
         ensure(self.anneal_moves == 0 && !has_judge, "anneal", rule, true)?;
-        let (inputs, time_limit) = (&Inputs::cube(self.start.d()), self.time_limit);
-        let effort = self.iterations as f64 / Self::DEFAULT_ITERATIONS as f64;
+        let work = self.iterations as f64 / Self::DEFAULT_ITERATIONS as f64;
+        let (inputs, effort) =
+            (Inputs::cube(self.start.d()), Budget { work, time: self.time_limit });
         let (points, value, history) = if self.iterations == 0 {
             (self.start.clone(), prediction_error(self.start)?, History::default())
         } else {
-            let improve = Improve { inputs, fixed: 0, admit: None, effort, time_limit };
-            let found = improve.run(self.start.clone(), seed)?;
+            let found = prediction::Search::free(&inputs).run(self.start.clone(), effort, seed)?;
             (found.points, found.value, found.history)
         };
         let initial_value = history.steps().first().map_or(value, |step| step.value);
@@ -232,7 +232,7 @@ impl<'a> Refine<'a> {
         let rule = "be left out unless the criterion is 'maxpro'";
         ensure(self.delta == 0.0 || is(Criterion::MaxPro), "delta", rule, self.delta)?;
         ensure_not_negative("delta", self.delta)?;
-        ensure_time_limit(self.time_limit.map_or(1.0, |limit| limit.as_secs_f64()))?;
+        Driver { time_limit: self.time_limit, ..Driver::default() }.validate()?;
         Ok(seed_or_fresh(self.seed))
     }
 }

@@ -1,14 +1,13 @@
 //! The steps of a refinement: descents, annealing, and hops to other optima.
 
-use std::time::{Duration, Instant};
-
 use super::descent::{Smooth, descend};
 use super::packing;
-use super::starts::{has_ties, kicked, nudged, shaken};
+use super::starts::{kicked, nudged, shaken};
 use super::target::Target;
-use crate::control::{portion, report, unreported};
+use crate::control::{portion, unreported};
 use crate::criteria::Criterion;
 use crate::criteria::gradient::Gradient;
+use crate::driver::Clock;
 use crate::error::{Result, ensure};
 use crate::history::{History, Step};
 use crate::points::Points;
@@ -29,21 +28,6 @@ pub(super) struct Search<'a> {
     pub iterations: usize,
     pub clock: Clock,
     pub rng: Rng,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Clock {
-    pub began: Instant,
-    pub limit: Option<Duration>,
-}
-
-impl Clock {
-    /// Reports progress, which is `done` unless there is a limit, and says if the time is up.
-    fn expired(&self, done: f64) -> Result<bool> {
-        let spent = self.limit.map(|limit| self.began.elapsed().div_duration_f64(limit));
-        report(spent.unwrap_or(done).min(1.0))?;
-        Ok(spent.is_some_and(|spent| spent >= 1.0))
-    }
 }
 
 /// The best design on a way, and the values along it.
@@ -87,12 +71,13 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Descends from `start`, or from close by if there is no way down from it.
+    /// Descends from `start`, or from close by if there is no way down from it: where two points
+    /// share a coordinate, a gradient is missing or cannot part them.
     pub fn descend_from(&mut self, start: &Points, is_given: bool) -> Result<Track> {
         let (mut track, mut points) = (self.track(start)?, start.clone());
         let is_own = matches!(self.target, Target::Own(_));
         if self.iterations > 0
-            && if is_own { self.target.smooth(start)?.is_none() } else { has_ties(start) }
+            && if is_own { self.target.smooth(start)?.is_none() } else { start.has_ties() }
         {
             points = shaken(start, &mut self.rng);
             let can_start = !(is_own && is_given) || self.target.smooth(&points)?.is_some();
@@ -106,11 +91,11 @@ impl<'a> Search<'a> {
     pub fn descend(&mut self, mut points: Points, track: &mut Track) -> Result<()> {
         let (stages, relative) = (self.powers.len().max(1), matches!(self.target, Target::Own(_)));
         for stage in 0..stages {
-            if self.iterations == 0 || self.clock.expired(stage as f64 / stages as f64)? {
+            if self.iterations == 0 || self.clock.report(stage as f64 / stages as f64)? {
                 break;
             }
             let stand_in = self.powers.get(stage).map(|&p| Criterion::PhiP(p));
-            let mut smooth = Stage { search: self, track, stand_in, taken: 0 };
+            let mut smooth = Stage { search: self, track, stand_in, stage, taken: 0 };
             points = descend(&mut smooth, points, relative)?;
         }
         Ok(())
@@ -130,7 +115,7 @@ impl<'a> Search<'a> {
         for ([hot, cold], spell) in SPELLS.into_iter().zip([0..moves / 2, moves / 2..moves]) {
             let (mut current, mut value) = (track.best.clone(), track.value);
             for step in spell.clone() {
-                if self.clock.expired(step as f64 / moves as f64)? {
+                if self.clock.report(step as f64 / moves as f64)? {
                     return Ok(());
                 }
                 let done = (step - spell.start) as f64 / spell.len() as f64;
@@ -163,10 +148,10 @@ impl<'a> Search<'a> {
     pub fn hop(&mut self, track: &mut Track) -> Result<()> {
         let clock = self.clock;
         if self.packs() {
-            let found = packing::search(&track.best, self.rng.bits(), &|| clock.expired(0.0))?;
+            let found = packing::search(&track.best, self.rng.bits(), clock)?;
             return self.offer(track, &found);
         }
-        while !clock.expired(0.0)? {
+        while !clock.report(0.0)? {
             let start = kicked(&track.best, &mut self.rng);
             let found = unreported(|| self.descend_from(&start, false))?;
             if self.is_better(found.value, track.value) {
@@ -179,7 +164,7 @@ impl<'a> Search<'a> {
     /// Runs step `index` of `count`, which share the progress unless the clock gives it.
     pub fn step<T>(&mut self, index: usize, count: usize, step: impl FnOnce(&mut Self) -> T) -> T {
         let share = index as f64 / count as f64..(index + 1) as f64 / count as f64;
-        portion(if self.clock.limit.is_some() { 0.0..1.0 } else { share }, || step(self))
+        portion(if self.clock.left().is_some() { 0.0..1.0 } else { share }, || step(self))
     }
 }
 
@@ -188,6 +173,7 @@ struct Stage<'s, 'a> {
     search: &'s mut Search<'a>,
     track: &'s mut Track,
     stand_in: Option<Criterion>,
+    stage: usize,
     taken: usize,
 }
 
@@ -203,9 +189,7 @@ impl Smooth for Stage<'_, '_> {
         self.search.offer(self.track, points)?;
         self.taken += 1;
         let stages = self.search.powers.len().max(1);
-        let is_this = |&p: &f64| self.stand_in == Some(Criterion::PhiP(p));
-        let before = self.search.powers.iter().position(is_this).unwrap_or(0);
         let done = self.taken as f64 / self.search.iterations as f64;
-        Ok(!self.search.clock.expired((before as f64 + done) / stages as f64)? && done < 1.0)
+        Ok(!self.search.clock.report((self.stage as f64 + done) / stages as f64)? && done < 1.0)
     }
 }

@@ -35,11 +35,6 @@ pub(super) fn factorial_designs(n: usize, d: usize, rng: &mut Rng) -> Result<Vec
     chosen.into_iter().map(resized).collect()
 }
 
-/// Whether two points share a coordinate, where a gradient is missing or cannot part them.
-pub(super) fn has_ties(points: &Points) -> bool {
-    (0..points.d()).any(|k| points.sorted_column(k).windows(2).any(|pair| pair[0] == pair[1]))
-}
-
 /// The points moved by a share of the mean gap, reflected at the faces.
 pub(super) fn shaken(points: &Points, rng: &mut Rng) -> Points {
     let shake = |x: &f64| x + (rng.uniform() - 0.5) / (2 * points.n()) as f64;
@@ -54,8 +49,7 @@ pub(super) fn kicked(points: &Points, rng: &mut Rng) -> Points {
         let ((a, b), k) = (rng.distinct_pair(n), rng.below(d));
         moved.as_mut_slice().swap(a * d + k, b * d + k);
     } else {
-        let row = rng.below(n);
-        moved.as_mut_slice()[row * d..][..d].fill_with(|| rng.uniform());
+        moved.row_mut(rng.below(n)).fill_with(|| rng.uniform());
     }
     moved
 }
@@ -63,9 +57,9 @@ pub(super) fn kicked(points: &Points, rng: &mut Rng) -> Points {
 /// The points with one of them moved. Steps are log-uniform from 1e-4 to 0.5: some cross the
 /// cube, and some polish.
 pub(super) fn nudged(points: &Points, rng: &mut Rng) -> Points {
-    let (d, mut moved) = (points.d(), points.clone());
+    let mut moved = points.clone();
     let (row, size) = (rng.below(points.n()), 1e-4 * libm::pow(5000.0, rng.uniform()));
-    for x in &mut moved.as_mut_slice()[row * d..][..d] {
+    for x in moved.row_mut(row) {
         // Three uniform steps add up to nearly a normal one.
         let step: f64 = (0..3).map(|_| 2.0 * rng.uniform() - 1.0).sum();
         *x = (*x + size * step).clamp(0.0, 1.0);

@@ -1,19 +1,14 @@
 //! The builder of designs in a space.
 
-use std::time::Duration;
-
-use super::aim::{Aim, Seen};
 use super::definition::Space;
-use super::factor::centre;
+use super::goal::{ActiveColumns, DesignGoal};
 use super::plan::Plan;
 use super::value::Value;
-use crate::error::{Error, Result, ensure_at_least};
+use crate::error::{Result, ensure_at_least};
 use crate::history::History;
-use crate::optimize::rules::Rules;
-use crate::optimize::rules::correlation::missed_correlation;
-use crate::optimize::search::Search;
-use crate::optimize::{Criterion, Goal, Method, Objective};
-use crate::points::Points;
+use crate::optimize::search::{Search, search_setters};
+use crate::optimize::{Criterion, Goal, Objective};
+use crate::points::{Points, centre};
 use crate::rng::seed_or_fresh;
 use crate::setters::setters;
 
@@ -43,8 +38,6 @@ pub struct Design {
     /// None stands for prediction.
     criterion: Option<Criterion>,
     search: Search,
-    rules: Rules,
-    lattices: bool,
     seed: Option<u64>,
 }
 
@@ -72,17 +65,8 @@ pub struct SpaceDesign {
 impl Design {
     /// `n` new runs, with the MaxPro criterion.
     pub fn new(space: &Space, n: usize) -> Self {
-        let (criterion, search) = (Some(Criterion::default()), Search::default());
-        Self {
-            space: space.clone(),
-            n,
-            existing: Vec::new(),
-            criterion,
-            search,
-            rules: Rules::default(),
-            lattices: true,
-            seed: None,
-        }
+        let (space, criterion) = (space.clone(), Some(Criterion::default()));
+        Self { space, n, existing: Vec::new(), criterion, search: Search::default(), seed: None }
     }
 
     setters! {
@@ -91,23 +75,9 @@ impl Design {
             existing = runs.iter().map(|run| run.as_ref().to_vec()).collect();
         /// What to optimise, in the unit cube. Only MaxPro knows labels to have no order.
         criterion(criterion: impl Into<Criterion>) => criterion = Some(criterion.into());
-        /// Scales the work of the default search, from 1e-4 to 1e4.
-        effort(effort: f64) => search.effort = effort;
-        /// Spends this time in place of a fixed amount of work, so a seed no longer fixes the result.
-        time_limit(limit: Duration) => search.time_limit = Some(limit);
-        /// Runs the whole search this many times, and keeps the best.
-        restarts(restarts: usize) => search.restarts = restarts;
-        /// Makes each of this many equal blocks of consecutive rows Latin too.
-        slices(slices: usize) => rules.slices = Some(slices);
-        /// Makes the leading rows Latin at each of these rising counts too.
-        nested(sizes: &[usize]) => rules.nested = sizes.to_vec();
-        /// The most that two columns may correlate in the unit cube. A miss is an error.
-        max_correlation(limit: f64) => rules.max_correlation = Some(limit);
-        /// As [`OptimalLhs::lattices`](crate::OptimalLhs::lattices).
-        lattices(lattices: bool);
-        /// Fixes the design. Without a seed, each run draws a fresh one.
-        seed(seed: u64) => seed = Some(seed);
     }
+
+    search_setters!();
 
     /// Lowers the [prediction error](Space::prediction_error) in place of a criterion, which gives
     /// the most accurate models. The strata are then narrower towards the ends of a range.
@@ -116,42 +86,31 @@ impl Design {
         self
     }
 
-    /// Uses a published search, which cannot meet constraints. Several run in turn.
-    pub fn method(mut self, method: impl Into<Method>) -> Self {
-        self.search.methods.push(method.into());
-        self
-    }
-
     /// Runs the search.
     pub fn run(&self) -> Result<SpaceDesign> {
-        self.solve(self.criterion.map(Goal::BuiltIn).map_or(Aim::Prediction, Aim::Goal))
+        self.solve(
+            self.criterion.map(Goal::BuiltIn).map_or(DesignGoal::Prediction, DesignGoal::Criterion),
+        )
     }
 
     /// Runs the search on this thread, minimising `objective` in place of the criterion.
     ///
     /// Under constraints whole rows move, so only [`Objective::value`] is called.
     pub fn run_with(&self, objective: &mut impl Objective) -> Result<SpaceDesign> {
-        self.solve(Aim::Goal(Goal::Own(objective)))
+        self.solve(DesignGoal::Criterion(Goal::own(objective)))
     }
 
-    fn solve(&self, mut aim: Aim) -> Result<SpaceDesign> {
-        let Self { space, n, existing, search, rules, lattices, .. } = self;
+    fn solve(&self, mut goal: DesignGoal) -> Result<SpaceDesign> {
+        let Self { space, n, existing, search, .. } = self;
         ensure_at_least("n", *n, 1)?;
         let old =
             if existing.is_empty() { Vec::new() } else { space.to_unit(existing)?.into_vec() };
         let seed = seed_or_fresh(self.seed);
-        let placed = Plan { space, old: &old, n: *n, search, rules, lattices: *lattices, seed }
-            .place(&mut aim)?;
+        let placed = Plan { space, old: &old, n: *n, search, seed }.place(&mut goal)?;
         let points = Points::trusted(placed.rows, space.d());
-        if let Some(limit) = rules.max_correlation {
-            let varying =
-                Seen::new(space, &Goal::BuiltIn(Criterion::default())).of(points.as_slice());
-            if let Some(reached) = missed_correlation(&varying, limit)? {
-                let miss = format!("max_correlation = {limit} was not reached, only {reached:.3e}");
-                return Err(Error::Unsolvable(miss));
-            }
-        }
-        let value = placed.value.map_or_else(|| space.value(&points, &mut aim), Ok)?;
+        let varying = ActiveColumns::new(space, &Goal::BuiltIn(Criterion::default()));
+        search.rules.ensure_reached(&varying.of(points.as_slice()))?;
+        let value = placed.value.map_or_else(|| space.value(&points, &mut goal), Ok)?;
         let mut runs = space.from_unit(&points)?;
         runs[..existing.len()].clone_from_slice(existing);
         let named = |(column, level): (usize, usize)| {

@@ -8,8 +8,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::ops::Range;
 
 use super::strata::assign_by_rank;
-use crate::eigen::{dot, symmetric_eigen};
 use crate::error::{Error, Result, ensure};
+use crate::linalg::{dot, symmetric_eigen};
 use crate::points::Points;
 
 #[derive(Clone, Debug)]

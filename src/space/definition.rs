@@ -259,7 +259,7 @@ impl Space {
         };
         let rows = runs.iter().map(AsRef::as_ref).zip(present.chunks_exact(self.d()));
         let mut allowed = Vec::from_iter(rows.map(meets));
-        self.sift(&points, &present, &mut allowed)?;
+        self.apply_predicates(&points, &present, &mut allowed)?;
         Ok(allowed)
     }
 
@@ -270,7 +270,7 @@ impl Space {
     }
 
     /// Strikes out the rows that a predicate refuses. Each sees only the rows allowed so far.
-    pub(super) fn sift(
+    pub(super) fn apply_predicates(
         &self,
         points: &Points,
         present: &[bool],

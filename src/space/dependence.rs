@@ -1,12 +1,13 @@
 //! What the search leaves aside, and is brought in afterwards: correlations, and then conditions.
 
-use super::aim::Aim;
 use super::correlation::Correlation;
 use super::definition::MISSING;
 use super::factor::Factor;
+use super::goal::DesignGoal;
 use super::plan::{Placed, Plan};
 use super::ranks::Ranks;
 use super::strata::{assign_by_rank, new_values};
+use crate::driver::Clock;
 use crate::error::Result;
 use crate::optimize::problem::Problem;
 use crate::optimize::{Criterion, Goal, objective_of};
@@ -15,12 +16,14 @@ use crate::rng::Rng;
 
 /// An objective keeps a term for each pair of rows.
 const MOST_SPREAD_ROWS: usize = 2000;
+/// The share of a time limit that is kept for [`Ranks::spread`]. It is a choice.
+pub(super) const SPREAD_SHARE: f64 = 0.2;
 
 impl Plan<'_> {
     pub(super) fn finished(
         &self,
         mut placed: Placed,
-        aim: &mut Aim,
+        goal: &mut DesignGoal,
         rng: &mut Rng,
     ) -> Result<Placed> {
         if self.space.correlation.is_none() && self.space.conditions.is_empty() {
@@ -28,11 +31,11 @@ impl Plan<'_> {
         }
         placed.value = None;
         placed.lattice &= self.space.correlation.is_none();
-        for (rows, aim) in [(&mut placed.rows, Some(aim)), (&mut placed.initial, None)] {
+        for (rows, goal) in [(&mut placed.rows, Some(goal)), (&mut placed.initial, None)] {
             rows[..self.old.len()].copy_from_slice(self.old);
             let mut points = Points::trusted(std::mem::take(rows), self.space.d());
             if let Some(correlation) = &self.space.correlation {
-                self.correlate(correlation, &mut points, &placed.axes, aim, rng)?;
+                self.correlate(correlation, &mut points, &placed.axes, goal, rng)?;
             }
             self.apply_conditions(&mut points, &placed.axes, rng)?;
             *rows = points.into_vec();
@@ -40,13 +43,13 @@ impl Plan<'_> {
         Ok(placed)
     }
 
-    /// Without an aim, the ranks are left as the copula has them.
+    /// Without a goal, the ranks are left as the copula has them.
     fn correlate(
         &self,
         correlation: &Correlation,
         points: &mut Points,
         axes: &[usize],
-        aim: Option<&mut Aim>,
+        goal: Option<&mut DesignGoal>,
         rng: &mut Rng,
     ) -> Result<()> {
         let (factors, groups) = (&self.space.factors, self.blocks());
@@ -54,19 +57,19 @@ impl Plan<'_> {
             1 => new_values(&self.old_column(column), self.n, factors[column].count(), rng),
             _ => own.into_iter().map(|place| factors[column].snapped(place)).collect(),
         });
-        let Some(aim) = aim else { return Ok(()) };
+        let Some(goal) = goal else { return Ok(()) };
         let problem =
             Problem::mixed(points.clone(), 0, &Vec::from_iter(factors.iter().map(Factor::kind)));
-        let mut ranks = Ranks::new((self.space, correlation), points, &groups, axes);
+        let mut ranks = Ranks::new(self.space, correlation, points, &groups, axes)?;
         ranks.correct()?;
-        match aim {
-            _ if self.total() > MOST_SPREAD_ROWS || self.n == 1 => Ok(()),
-            Aim::Goal(Goal::Own(objective)) => ranks.spread(*objective),
-            Aim::Goal(Goal::BuiltIn(criterion)) => {
-                ranks.spread(&mut *objective_of(&problem, *criterion))
-            }
-            Aim::Prediction => ranks.spread(&mut *objective_of(&problem, Criterion::MaxPro)),
-        }
+        let clock = Clock::start(self.search.driver.times_time(SPREAD_SHARE).time_limit);
+        let criterion = match goal {
+            _ if self.total() > MOST_SPREAD_ROWS || self.n == 1 => return Ok(()),
+            DesignGoal::Criterion(Goal::Own(objective)) => return ranks.spread(objective, clock),
+            DesignGoal::Criterion(Goal::BuiltIn(criterion)) => *criterion,
+            DesignGoal::Prediction => Criterion::MaxPro,
+        };
+        ranks.spread(&mut *objective_of(&problem, criterion), clock)
     }
 
     /// Makes each conditional factor Latin over the runs in which it exists, keeping its order.
@@ -88,8 +91,7 @@ impl Plan<'_> {
                 assign_by_rank(points, column, rows, &values);
             }
             for row in (0..points.n()).filter(|&row| !exists[row]) {
-                (present[row * d + column], points.as_mut_slice()[row * d + column]) =
-                    (false, MISSING);
+                (present[row * d + column], points.row_mut(row)[column]) = (false, MISSING);
             }
         }
         Ok(())

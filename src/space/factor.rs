@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::value::Value;
 use crate::error::{Result, ensure};
 use crate::optimize::problem::Kind;
+use crate::points::{centre, stratum};
 
 /// Spreadsheets keep 15 digits, which may put a bound just outside its range.
 pub(super) const ROUNDING: f64 = 1e-13;
@@ -29,16 +30,6 @@ pub(crate) enum Domain {
     Levels(Vec<f64>),
     Labels(Vec<String>),
     Distribution(Quantiles),
-}
-
-/// The place in the unit interval of one level, or stratum, out of `count`.
-pub(super) fn centre(level: usize, count: usize) -> f64 {
-    (level as f64 + 0.5) / count as f64
-}
-
-/// The level, out of `count`, that a place in the unit interval belongs to.
-pub(super) fn cell(place: f64, count: usize) -> usize {
-    ((place * count as f64) as usize).min(count - 1)
 }
 
 impl Factor {
@@ -143,7 +134,7 @@ impl Factor {
     pub(super) fn snapped(&self, place: f64) -> f64 {
         match self.count() {
             0 => place,
-            count => centre(cell(place, count), count),
+            count => centre(stratum(place, count), count),
         }
     }
 
@@ -161,9 +152,9 @@ impl Factor {
                 let (from, to) = (libm::log10(low), libm::log10(high));
                 libm::pow(10.0, from + place * (to - from)).clamp(low, high)
             }
-            Domain::Integer(low, _) => (low + cell(place, self.count()) as i64) as f64,
-            Domain::Levels(levels) => levels[cell(place, levels.len())],
-            Domain::Labels(labels) => cell(place, labels.len()) as f64,
+            Domain::Integer(low, _) => (low + stratum(place, self.count()) as i64) as f64,
+            Domain::Levels(levels) => levels[stratum(place, levels.len())],
+            Domain::Labels(labels) => stratum(place, labels.len()) as f64,
             Domain::Distribution(_) => unreachable!("a distribution is asked for a whole column"),
         }
     }

@@ -2,13 +2,13 @@
 //!
 //! Describe the factors as a [`Space`], and fill it with [`Design`].
 
-pub(crate) mod aim;
 mod builder;
 pub(crate) mod constraint;
 mod correlation;
 mod definition;
 mod dependence;
 pub(crate) mod factor;
+pub(crate) mod goal;
 pub(crate) mod plan;
 mod pool;
 mod prediction;

@@ -1,12 +1,13 @@
-//! Finds the new rows of a space: it fills in a `Problem`, and hands it to the driver.
+//! Finds the new rows of a space: it fills in a `Problem`, and hands it to the search.
 //!
 //! Rows here are whole, in the unit cube, and stand one after another in a slice.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::aim::{Aim, Seen};
 use super::definition::Space;
+use super::dependence::SPREAD_SHARE;
+use super::goal::{ActiveColumns, DesignGoal};
 use super::pool::{LEAST_POOL, Pool, no_feasible_row};
 use super::region::Region;
 use super::shares::Shares;
@@ -14,7 +15,6 @@ use super::strata::{new_values, shift_within_strata};
 use crate::error::{Result, ensure};
 use crate::history::History;
 use crate::optimize::problem::{self, Axis, Problem};
-use crate::optimize::rules::Rules;
 use crate::optimize::search::Search;
 use crate::optimize::{Criterion, Goal};
 use crate::points::Points;
@@ -28,8 +28,6 @@ pub(crate) struct Plan<'a> {
     pub old: &'a [f64],
     pub n: usize,
     pub search: &'a Search,
-    pub rules: &'a Rules,
-    pub lattices: bool,
     pub seed: u64,
 }
 
@@ -61,61 +59,57 @@ impl Plan<'_> {
 
     /// The blocks of new rows that must each keep their values.
     pub(super) fn blocks(&self) -> Vec<Range<usize>> {
-        let size = self.rules.slices.map_or(self.n, |slices| self.n / slices);
+        let size = self.search.rules.slices.map_or(self.n, |slices| self.n / slices);
         let mut ends = Vec::from_iter((size..self.n).step_by(size).filter(|_| size > 1));
-        ends.extend(self.rules.nested.iter().filter(|&size| (2..self.n).contains(size)));
+        ends.extend(self.search.rules.nested.iter().filter(|&size| (2..self.n).contains(size)));
         ends.push(self.total());
         let starts = std::iter::once(self.fixed()).chain(ends.clone());
         starts.zip(ends).map(|(start, end)| start..end).collect()
     }
 
-    /// The argument that sets a rule on the swaps, if one does.
-    fn rule(&self) -> Option<&'static str> {
-        let Rules { slices, nested, max_correlation, .. } = self.rules;
-        let grouping = slices.map(|_| "slices").or(nested.first().map(|_| "nested"));
-        grouping.or(max_correlation.map(|_| "max_correlation"))
-    }
-
     /// Refuses what cannot be combined, before any work is done.
-    fn validate(&self, aim: &Aim) -> Result<()> {
+    fn validate(&self, goal: &DesignGoal) -> Result<()> {
         let space = self.space;
-        self.search.check(self.total(), space.d())?;
+        self.search.validate(self.total(), space.d())?;
         space.ensure_free_to_correlate()?;
-        let Some(argument) = self.rule() else { return Ok(()) };
+        let Some(argument) = self.search.rules.argument() else { return Ok(()) };
         let rule = "be left out for the criterion prediction, whose strata are not of one width";
-        ensure(!matches!(aim, Aim::Prediction), argument, rule, "both")?;
+        ensure(!matches!(goal, DesignGoal::Prediction), argument, rule, "both")?;
         let rule = "be left out under constraints, where no column keeps its strata";
         ensure(!space.is_constrained(), argument, rule, "both")?;
         let rule = "be left out with existing runs, which already hold some of the strata";
         ensure(self.old.is_empty() || argument == "max_correlation", argument, rule, "both")?;
-        if self.rules.max_correlation.is_some() {
+        if self.search.rules.max_correlation.is_some() {
             let rule = "be left out when the space sets its own correlation";
             ensure(space.correlation.is_none(), "max_correlation", rule, "both")?;
             let rule = "be left out with only_if, since a missing cell has no correlation";
             ensure(space.conditions.is_empty(), "max_correlation", rule, "both")?;
         }
-        self.rules.validate(self.total())
+        Ok(())
     }
 
-    pub fn place(&self, aim: &mut Aim) -> Result<Placed> {
+    pub fn place(&self, goal: &mut DesignGoal) -> Result<Placed> {
         let (space, rng) = (self.space, &mut Rng::for_task(self.seed, u64::MAX));
-        self.validate(aim)?;
+        self.validate(goal)?;
         if let Some(correlation) = &space.correlation {
             let (independent, mut old) = (space.independent(), self.old.to_vec());
             correlation.mix(&mut old, space.d(), true);
-            let plan = Plan { space: &independent, old: &old, ..*self };
-            return self.finished(plan.searched(aim, false, rng)?, aim, rng);
+            let driver = self.search.driver.times_time(1.0 - SPREAD_SHARE);
+            let search = &Search { driver, ..self.search.clone() };
+            let plan = Plan { space: &independent, old: &old, search, ..*self };
+            return self.finished(plan.searched(goal, false, rng)?, goal, rng);
         }
         // On a crowded grid, swaps alone seldom part all equal rows.
         let grid = space.factors.iter().fold(1, |rows: usize, f| rows.saturating_mul(f.count()));
-        if self.rule().is_some() || !(1..=2 * self.total()).contains(&grid) {
-            let placed = self.finished(self.searched(aim, false, rng)?, aim, rng)?;
+        let has_rule = self.search.rules.argument().is_some();
+        if has_rule || !(1..=2 * self.total()).contains(&grid) {
+            let placed = self.finished(self.searched(goal, false, rng)?, goal, rng)?;
             let has_watched_all = space.is_constrained() && space.conditions.is_empty();
-            if has_watched_all || self.rule().is_some() || !self.repeats_a_row(&placed.rows) {
+            if has_watched_all || has_rule || !self.repeats_a_row(&placed.rows) {
                 return Ok(placed);
             }
         }
-        self.finished(self.searched(aim, true, rng)?, aim, rng)
+        self.finished(self.searched(goal, true, rng)?, goal, rng)
     }
 
     fn repeats_a_row(&self, rows: &[f64]) -> bool {
@@ -125,8 +119,13 @@ impl Plan<'_> {
     }
 
     /// With `whole`, rows move as a whole even without constraints, which keeps them distinct.
-    pub(super) fn searched(&self, aim: &mut Aim, whole: bool, rng: &mut Rng) -> Result<Placed> {
-        let Aim::Goal(goal) = aim else { return self.for_prediction(whole, rng) };
+    pub(super) fn searched(
+        &self,
+        goal: &mut DesignGoal,
+        whole: bool,
+        rng: &mut Rng,
+    ) -> Result<Placed> {
+        let DesignGoal::Criterion(goal) = goal else { return self.for_prediction(whole, rng) };
         let region = Region::new(self.space, whole)?;
         if (whole || self.space.is_constrained()) && !region.axes.is_empty() {
             return self.in_region(&region, goal, rng);
@@ -163,28 +162,26 @@ impl Plan<'_> {
         region: Option<problem::Region>,
         goal: &mut Goal,
     ) -> Result<Placed> {
-        let seen = Seen::new(self.space, goal);
-        let position = |column: &mut usize| *column = seen.columns.partition_point(|k| k < column);
+        let active = ActiveColumns::new(self.space, goal);
+        let position =
+            |column: &mut usize| *column = active.columns.partition_point(|k| k < column);
         let region = region.map(|mut region| {
             region.axes.iter_mut().for_each(|axis| position(&mut axis.column));
             region.quotas.iter_mut().flat_map(|q| &mut q.columns).for_each(|c| position(&mut c.0));
-            problem::Region { pool: seen.of(region.pool.as_slice()), ..region }
+            problem::Region { pool: active.of(region.pool.as_slice()), ..region }
         });
-        let mut problem = Problem::mixed(seen.of(&start), self.fixed(), &seen.kinds);
-        (problem.region, problem.lattices) = (region.as_ref(), self.lattices);
-        let problem = problem.with_rules(self.rules.clone(), self.seed)?;
-        let lent = match goal {
-            Goal::BuiltIn(criterion) => Goal::BuiltIn(*criterion),
-            Goal::Own(objective) => Goal::Own(&mut **objective),
-        };
-        let mut found = self.search.solve(&problem, lent, self.seed)?;
-        let is_added = region.is_none() && self.fixed() > 0 && self.rule().is_none();
+        let mut problem = Problem::mixed(active.of(&start), self.fixed(), &active.kinds);
+        (problem.region, problem.lattices) = (region.as_ref(), self.search.lattices);
+        problem.set_rules(&self.search.rules, self.seed)?;
+        let mut found = self.search.solve(&problem, goal.reborrow(), self.seed)?;
+        let is_added =
+            region.is_none() && self.fixed() > 0 && self.search.rules.argument().is_none();
         if is_added && matches!(goal, Goal::BuiltIn(Criterion::MaxPro)) {
-            shift_within_strata(&mut found.points, self.fixed(), &seen.kinds)?;
+            shift_within_strata(&mut found.points, self.fixed(), &active.kinds)?;
         }
         Ok(Placed {
-            rows: seen.widened(&found.points),
-            initial: seen.widened(&found.initial),
+            rows: active.widened(&found.points),
+            initial: active.widened(&problem.start),
             history: Some(found.history),
             lattice: found.lattice,
             ..Placed::default()

@@ -4,10 +4,9 @@
 //! far it misses them (subset simulation, Au and Beck 2001), sifted by the predicates, and grown by
 //! a random walk. Levels that are still lacking then get a search of their own.
 
-use super::factor::{cell, centre};
 use super::region::Region;
 use crate::error::{Error, Result};
-use crate::points::Points;
+use crate::points::{Points, centre, stratum};
 use crate::rng::Rng;
 
 /// With fewer rows, the shares of the levels would be off by more than a run in a hundred.
@@ -63,7 +62,8 @@ impl Pool {
         let levels =
             Vec::from_iter(columns.iter().flat_map(|&k| (0..count(k)).map(move |l| (k, l))));
         let found = |values: &[f64], case: &[(usize, usize)]| {
-            let has = |row: &&[f64]| case.iter().all(|&(k, level)| cell(row[k], count(k)) == level);
+            let has =
+                |row: &&[f64]| case.iter().all(|&(k, level)| stratum(row[k], count(k)) == level);
             values.chunks_exact(d).filter(has).count()
         };
         let combinations =
@@ -175,7 +175,7 @@ impl<'a> Sampler<'a> {
     /// Trial rows with some ranges at an end or at zero, where a switch in a predicate may hold them.
     fn on_faces(&mut self) -> Points {
         let mut points = self.uniform();
-        for row in points.as_mut_slice().chunks_exact_mut(self.template.len()) {
+        for row in points.rows_mut() {
             let (share, end) = (self.rng.uniform(), self.rng.below(4));
             for &column in &self.open {
                 let factor = self.region.factor(column);
@@ -193,7 +193,8 @@ impl<'a> Sampler<'a> {
         let mut first = self.uniform();
         let misses = region.misses(&mut first)?;
         let is_roomy = misses.iter().filter(|&&miss| miss == 0.0).count() > self.batch / 50;
-        let mut walkers = if is_roomy { None } else { Some(self.led_inside(first, misses)?) };
+        let mut walkers =
+            if is_roomy { None } else { Some(self.subset_simulation(first, misses)?) };
         let (mut finds, mut tried) = (Vec::new(), 0);
         for batch in 0..most_batches.min((MOST_SIFTED_CELLS / (BATCH * d)).max(8)) {
             let trials = match &mut walkers {
@@ -224,7 +225,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Keeps the quarter that misses least, lets it walk within that miss, and so on down to none.
-    fn led_inside(&mut self, mut walkers: Points, mut misses: Vec<f64>) -> Result<Points> {
+    fn subset_simulation(&mut self, mut walkers: Points, mut misses: Vec<f64>) -> Result<Points> {
         let width = self.open.len().max(1);
         let population = (POPULATION_CELLS / width).max(4 * width).min(self.batch / 4);
         let (mut limit, mut stalls) = (f64::INFINITY, 0);
@@ -251,12 +252,12 @@ impl<'a> Sampler<'a> {
 
     /// A symmetric walk among the rows that miss by at most `limit`, or else the feasible ones.
     fn walk(&mut self, walkers: &mut Points, steps: usize, limit: Option<f64>) -> Result<()> {
-        let (region, d) = (self.region, walkers.d());
+        let region = self.region;
         let columns =
             Vec::from_iter(self.open.iter().copied().filter(|k| !region.solved.contains(k)));
         for _ in 0..if columns.is_empty() { 0 } else { steps } {
             let mut moved = walkers.clone();
-            for (index, row) in moved.as_mut_slice().chunks_exact_mut(d).enumerate() {
+            for (index, row) in moved.rows_mut().enumerate() {
                 self.step(row, walkers, &columns);
                 if columns.iter().any(|&k| !(0.0..=1.0).contains(&row[k])) {
                     row.copy_from_slice(walkers.row(index));
@@ -266,7 +267,7 @@ impl<'a> Sampler<'a> {
                 Some(limit) => region.misses(&mut moved)?.iter().map(|&m| m <= limit).collect(),
                 None => region.admit(&mut moved)?,
             };
-            let rows = walkers.as_mut_slice().chunks_exact_mut(d).zip(moved.rows());
+            let rows = walkers.rows_mut().zip(moved.rows());
             rows.zip(allowed)
                 .filter(|row| row.1)
                 .for_each(|((row, to), _)| row.copy_from_slice(to));

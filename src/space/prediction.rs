@@ -1,18 +1,19 @@
 //! The criterion prediction in a space: where the model will be asked, and the search's two stages.
 
-use super::aim::Aim;
 use super::definition::Space;
+use super::goal::DesignGoal;
 use super::plan::{Placed, Plan};
 use super::pool::Pool;
 use super::region::Region;
 use super::shares::Shares;
 use crate::control::portion;
 use crate::criteria::Discrepancy;
+use crate::driver::Driver;
 use crate::error::{Result, ensure};
 use crate::optimize::Goal;
 use crate::optimize::search::Search;
 use crate::points::Points;
-use crate::prediction::{self, Admit, Improve, Inputs};
+use crate::prediction::{self, Inputs};
 use crate::rng::{Rng, task_seed};
 
 /// The rows that stand for a region, for each run and at least.
@@ -51,42 +52,33 @@ impl Space {
 impl Plan<'_> {
     /// Spreads the rows evenly by a short search, and then moves them to lower the error.
     pub(super) fn for_prediction(&self, whole: bool, rng: &mut Rng) -> Result<Placed> {
-        let &Search { ref methods, effort, time_limit, restarts } = self.search;
+        let Search { driver, methods, .. } = self.search;
         let rule = "be left out for the criterion prediction, which has its own search";
         ensure(methods.is_empty(), "method", rule, "one")?;
         prediction::ensure_size(self.total())?;
-        let short = match time_limit {
-            Some(limit) => {
-                Search { time_limit: Some(limit.mul_f64(START_SHARE)), ..Search::default() }
-            }
-            None => Search { effort: (effort * START_SHARE).max(1e-4), ..Search::default() },
-        };
-        let even = &mut Aim::Goal(Goal::BuiltIn(Discrepancy::Centered.into()));
-        let plan = Plan { search: &short, lattices: false, ..*self };
+        let effort = driver.effort * START_SHARE;
+        let short = Driver { effort, restarts: 1, ..driver.times_time(START_SHARE) };
+        let short = Search { driver: short, lattices: false, ..Search::default() };
+        let even = &mut DesignGoal::Criterion(Goal::BuiltIn(Discrepancy::Centered.into()));
+        let plan = Plan { search: &short, ..*self };
         let mut placed = portion(0.0..START_SHARE, || plan.searched(even, whole, rng))?;
 
         let region = Region::new(self.space, false)?;
         let inputs = &self.space.inputs(&region, self.total())?;
-        let admit: Admit = &|places| region.admit_axes(places);
-        let share = (1.0 - START_SHARE) / restarts as f64;
-        let improve = Improve {
-            inputs,
-            fixed: self.fixed(),
-            admit: inputs.sample.is_some().then_some(admit),
-            effort,
-            time_limit: time_limit.map(|limit| limit.mul_f64(share)),
-        };
+        let admit = &|rows: &mut Points| region.admit(rows);
+        let search = prediction::Search { inputs, fixed: self.fixed(), admit };
         placed.initial.clone_from(&placed.rows);
-        for restart in 0..restarts {
+        let once = |restart, effort| {
             let start = Points::trusted(placed.initial.clone(), self.space.d());
-            let (from, seed) =
-                (START_SHARE + restart as f64 * share, task_seed(self.seed, restart as u64));
-            let found = portion(from..from + share, || improve.run(start, seed))?;
+            let found = search.run(start, effort, task_seed(self.seed, restart as u64))?;
             if placed.value.is_none_or(|best| found.value < best) {
                 (placed.value, placed.history) = (Some(found.value), Some(found.history));
                 placed.rows = found.points.into_vec();
             }
-        }
+            Ok(())
+        };
+        // In turn, since each holds several matrices of n by n and uses all threads.
+        portion(START_SHARE..1.0, || driver.times_time(1.0 - START_SHARE).in_turn(once))?;
         Ok(placed)
     }
 }

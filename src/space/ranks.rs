@@ -6,8 +6,11 @@ use std::ops::Range;
 use super::correlation::Correlation;
 use super::definition::Space;
 use crate::control::checkpoint;
-use crate::eigen::{dot, standardized};
+use crate::criteria::columns::Correlations;
+use crate::driver::Clock;
 use crate::error::Result;
+use crate::optimize::rules::correlation::CorrelationLimits;
+use crate::optimize::rules::guard::Rule;
 use crate::optimize::{Objective, Swap};
 use crate::points::Points;
 
@@ -28,37 +31,33 @@ pub(super) struct Ranks<'a> {
     /// The columns with numbers. Everything below is indexed by position among them.
     columns: Vec<usize>,
     movable: Vec<usize>,
-    /// Standardised, so that their dot product is a correlation.
-    ranks: Vec<Vec<f64>>,
-    /// For each pair, its correlation less the target, and the part of that which does not count.
-    errors: Vec<Vec<[f64; 2]>>,
+    /// Of the ranks in those columns.
+    limits: CorrelationLimits,
 }
 
 impl<'a> Ranks<'a> {
     /// The columns `held` count, but do not change.
     pub fn new(
-        (space, correlation): (&Space, &Correlation),
+        space: &Space,
+        correlation: &Correlation,
         points: &'a mut Points,
         groups: &'a [Range<usize>],
         held: &[usize],
-    ) -> Self {
+    ) -> Result<Self> {
         let is_ranked = |&k: &usize| space.factors[k].is_numeric() && space.factors[k].count() != 1;
         let columns = Vec::from_iter((0..space.d()).filter(is_ranked));
-        let (n, fixed, all) = (points.n(), groups[0].start, 0..columns.len());
-        let of =
-            |rows| Vec::from_iter(columns.iter().map(|&k| ranked(points.column(k).take(rows))));
-        let (ranks, old) = (of(n), of(fixed));
-        let error = |a: usize, b: usize| {
+        let (n, fixed) = (points.n(), groups[0].start);
+        let old = Correlations::new(&ranks(points, fixed.max(1), &columns))?.matrix;
+        let of_pair = |a: usize, b: usize| {
             let named = correlation.target(columns[a], columns[b]);
             let (wanted, share) = (named.unwrap_or(0.0), fixed as f64 / n as f64);
-            let given = dot(&old[a], &old[b]) - wanted;
+            let given = old[a * columns.len() + b] - wanted;
             let neglect = given - given.clamp(-MOST_MADE_UP, MOST_MADE_UP);
-            let slack = if a == b { f64::INFINITY } else { SLACKS[usize::from(named.is_none())] };
-            [dot(&ranks[a], &ranks[b]) - wanted - share * neglect, slack]
+            [wanted + share * neglect, SLACKS[usize::from(named.is_none())]]
         };
-        let errors = all.clone().map(|a| all.clone().map(|b| error(a, b)).collect()).collect();
-        let movable = all.filter(|&at| !held.contains(&columns[at])).collect();
-        Self { points, groups, columns, movable, ranks, errors }
+        let limits = CorrelationLimits::with_targets(&ranks(points, n, &columns), of_pair)?;
+        let movable = (0..columns.len()).filter(|&at| !held.contains(&columns[at])).collect();
+        Ok(Self { points, groups, columns, movable, limits })
     }
 
     /// Goes on until every pair meets its target, or no swap helps.
@@ -90,19 +89,21 @@ impl<'a> Ranks<'a> {
     }
 
     /// Mixing keeps the distances between runs, but not their gaps in each projection.
-    pub fn spread(&mut self, objective: &mut dyn Objective) -> Result<()> {
+    pub fn spread(&mut self, objective: &mut dyn Objective, clock: Clock) -> Result<()> {
         let mut value = objective.value(self.points)?;
         for reach in (0..SPREAD_SWEEPS).flat_map(|_| (1..=SPREAD_REACH).rev()) {
             for (at, mut order) in self.orders() {
                 checkpoint()?;
                 for i in 0..order.len().saturating_sub(reach) {
-                    let rows = [order[i], order[i + reach]];
-                    if self.ranks[at][rows[0]] == self.ranks[at][rows[1]]
-                        || self.gain(at, rows) < 0.0
-                    {
+                    let (rows, column) = ([order[i], order[i + reach]], self.columns[at]);
+                    let [a, b] = rows.map(|row| self.points[(row, column)]);
+                    if a == b || self.gain(at, rows) < 0.0 {
                         continue;
                     }
-                    let swap = Swap { column: self.columns[at], rows };
+                    if clock.is_up() {
+                        return Ok(());
+                    }
+                    let swap = Swap { column, rows };
                     swap.apply(self.points);
                     let proposed = objective.propose(self.points, swap)?;
                     if proposed < value {
@@ -120,9 +121,7 @@ impl<'a> Ranks<'a> {
     /// For each movable column and each group, the rows in rising order.
     fn orders(&self) -> Vec<(usize, Vec<usize>)> {
         let order = |at: usize, rows: &Range<usize>| {
-            let mut order = Vec::from_iter(rows.clone());
-            order.sort_by(|&a, &b| self.ranks[at][a].total_cmp(&self.ranks[at][b]));
-            (at, order)
+            (at, self.points.rows_by_value(rows.clone(), self.columns[at]))
         };
         self.movable
             .iter()
@@ -130,35 +129,25 @@ impl<'a> Ranks<'a> {
             .collect()
     }
 
-    fn change(&self, at: usize, other: usize, [a, b]: [usize; 2]) -> f64 {
-        let (own, other) = (&self.ranks[at], &self.ranks[other]);
-        (own[a] - own[b]) * (other[b] - other[a])
-    }
-
     /// By how much a swap lowers the sum of the squared errors.
     fn gain(&self, at: usize, rows: [usize; 2]) -> f64 {
-        let loss = |error: f64, slack: f64| (error.abs() - slack).max(0.0).powi(2);
-        let gain = |(other, &[error, slack]): (usize, &[f64; 2])| {
-            loss(error, slack) - loss(error + self.change(at, other, rows), slack)
-        };
-        self.errors[at].iter().enumerate().map(gain).sum()
+        let [before, after] = self.limits.misses(Swap { column: at, rows });
+        before - after
     }
 
     /// Takes note that the rows at two places of `order` have traded values.
     fn record(&mut self, at: usize, order: &mut [usize], [i, j]: [usize; 2]) {
-        for other in (0..self.ranks.len()).filter(|&other| other != at) {
-            self.errors[at][other][0] += self.change(at, other, [order[i], order[j]]);
-            self.errors[other][at] = self.errors[at][other];
-        }
-        self.ranks[at].swap(order[i], order[j]);
+        self.limits.make(self.points, Swap { column: at, rows: [order[i], order[j]] });
         order.swap(i, j);
     }
 }
 
-/// Standardised ranks, in which equal values share their mean.
-fn ranked(values: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
-    let mut sorted = Vec::from_iter(values.clone());
-    sorted.sort_unstable_by(f64::total_cmp);
-    let twice = |x| sorted.partition_point(|&y| y < x) + sorted.partition_point(|&y| y <= x);
-    standardized(values.map(|x| twice(x) as f64).collect())
+/// Twice the ranks of the first `n` rows in these columns. Equal values share their mean.
+fn ranks(points: &Points, n: usize, columns: &[usize]) -> Points {
+    let points = points.select(&Vec::from_iter(0..n));
+    let sorted = Vec::from_iter(columns.iter().map(|&k| (k, points.sorted_column(k))));
+    let twice = |x, all: &[f64]| all.partition_point(|&y| y < x) + all.partition_point(|&y| y <= x);
+    let cells =
+        points.rows().flat_map(|row| sorted.iter().map(|(k, all)| twice(row[*k], all) as f64));
+    Points::trusted(cells.collect(), columns.len())
 }

@@ -6,9 +6,9 @@
 
 use super::constraint::{Linear, Relation};
 use super::definition::{MISSING, Space};
-use super::factor::{Factor, ROUNDING, centre};
+use super::factor::{Factor, ROUNDING};
 use crate::error::{Error, Result};
-use crate::points::Points;
+use crate::points::{Points, centre};
 
 /// Narrowing may go on for ever, but a switch acts through only a few constraints in a row.
 const NARROWINGS: usize = 3;
@@ -129,7 +129,7 @@ impl<'a> Region<'a> {
     pub fn admit(&self, points: &mut Points) -> Result<Vec<bool>> {
         let (misses, present) = self.completed(points)?;
         let mut allowed = Vec::from_iter(misses.into_iter().map(|miss| miss == 0.0));
-        self.space.sift(points, &present, &mut allowed)?;
+        self.space.apply_predicates(points, &present, &mut allowed)?;
         Ok(allowed)
     }
 
@@ -140,7 +140,7 @@ impl<'a> Region<'a> {
             return self.admit(places);
         }
         let mut whole = Points::trusted(vec![0.5; places.n() * d], d);
-        for (row, place) in whole.as_mut_slice().chunks_exact_mut(d).zip(places.rows()) {
+        for (row, place) in whole.rows_mut().zip(places.rows()) {
             self.axes.iter().zip(place).for_each(|(&column, &x)| row[column] = x);
         }
         let allowed = self.admit(&mut whole)?;
@@ -165,7 +165,7 @@ impl<'a> Region<'a> {
                 self.factor(column).numbers(&Vec::from_iter(points.column(column)))?;
         }
         let (mut work, mut misses) = (self.work(), Vec::with_capacity(points.n()));
-        for (index, row) in points.as_mut_slice().chunks_exact_mut(d).enumerate() {
+        for (index, row) in points.rows_mut().enumerate() {
             for &column in &self.read {
                 let (factor, exists) = (self.factor(column), present[index * d + column]);
                 row[column] = if exists { factor.snapped(row[column]) } else { MISSING };

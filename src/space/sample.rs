@@ -9,7 +9,7 @@ use crate::rng::Rng;
 
 impl Space {
     /// Random feasible points in the unit cube, by the space's own distribution.
-    pub fn sample(&self, count: usize, seed: u64) -> Result<Points> {
+    pub(crate) fn sample(&self, count: usize, seed: u64) -> Result<Points> {
         let (d, rng) = (self.d(), &mut Rng::new(seed));
         Points::ensure_size(count, d, 64)?;
         let mut rows = Vec::from_iter((0..count * d).map(|_| rng.uniform()));

@@ -6,10 +6,9 @@
 
 use std::collections::HashMap;
 
-use super::factor::cell;
 use super::region::Region;
 use crate::optimize::problem::Quota;
-use crate::points::Points;
+use crate::points::{Points, stratum};
 
 /// A label's weight stays between the inverse of this and this.
 const MOST_WEIGHT: f64 = 2.0;
@@ -69,7 +68,8 @@ impl Shares {
     }
 
     fn equalize_combinations(&mut self) {
-        let key = |row: &[f64]| Vec::from_iter(self.certain.iter().map(|&(k, n)| cell(row[k], n)));
+        let key =
+            |row: &[f64]| Vec::from_iter(self.certain.iter().map(|&(k, n)| stratum(row[k], n)));
         let mut sums: HashMap<Vec<usize>, f64> = HashMap::new();
         self.rows
             .rows()
@@ -80,22 +80,23 @@ impl Shares {
     }
 
     fn rake(&mut self, labels: &[(usize, usize)]) {
-        let mut favours = Vec::from_iter(labels.iter().map(|column| vec![1.0; column.1]));
+        let mut multipliers = Vec::from_iter(labels.iter().map(|column| vec![1.0; column.1]));
         for _ in 0..RAKINGS {
             let mut change = 0.0_f64;
-            for (&(column, count), favour) in labels.iter().zip(&mut favours) {
+            for (&(column, count), multiplier) in labels.iter().zip(&mut multipliers) {
                 let sums = self.sums(&[(column, count)]);
-                let wanted = Vec::from_iter(favour.iter().zip(sums).map(|(old, sum)| old / sum));
+                let wanted =
+                    Vec::from_iter(multiplier.iter().zip(sums).map(|(old, sum)| old / sum));
                 let reached = wanted.iter().copied().filter(|x| x.is_finite());
                 let middle =
                     (reached.clone().fold(f64::MAX, f64::min) * reached.fold(0.0, f64::max)).sqrt();
                 let held = |x: f64| (x / middle).clamp(MOST_WEIGHT.recip(), MOST_WEIGHT);
                 let new = Vec::from_iter(wanted.into_iter().map(held));
                 for (place, weight) in self.rows.column(column).zip(&mut self.weights) {
-                    let step = new[cell(place, count)] / favour[cell(place, count)];
+                    let step = new[stratum(place, count)] / multiplier[stratum(place, count)];
                     (*weight, change) = (*weight * step, change.max((step - 1.0).abs()));
                 }
-                *favour = new;
+                *multiplier = new;
             }
             if change < 1e-6 {
                 break;
@@ -153,7 +154,7 @@ impl Shares {
             if has_room_for(used(&sums), self.total) {
                 design
                     .chunks_exact(self.rows.d())
-                    .for_each(|row| sums[cell(row[column], count)] = 0.0);
+                    .for_each(|row| sums[stratum(row[column], count)] = 0.0);
                 lacking.extend((0..count).filter(|&level| sums[level] > 0.0).map(|l| (column, l)));
             }
         }

@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::factor::{cell, centre};
+use crate::criteria::definition::{Definition, Energy, Separable};
+use crate::criteria::maxpro::MaxPro;
 use crate::error::Result;
+use crate::geometry::Kernel;
 use crate::optimize::problem::Kind;
-use crate::points::Points;
+use crate::points::{Points, centre, stratum};
 use crate::rng::Rng;
 
 /// In strata. A value this close to an edge lies on it.
@@ -25,8 +27,9 @@ pub(super) fn new_values(old: &[f64], n: usize, levels: usize, rng: &mut Rng) ->
         return filled(old, n, levels);
     }
     let mirrored = filled(&Vec::from_iter(old.iter().map(|x| 1.0 - x)), n, levels);
-    let back =
-        |x: f64| if levels == 0 { 1.0 - x } else { centre(levels - 1 - cell(x, levels), levels) };
+    let back = |x: f64| {
+        if levels == 0 { 1.0 - x } else { centre(levels - 1 - stratum(x, levels), levels) }
+    };
     mirrored.into_iter().rev().map(back).collect()
 }
 
@@ -34,10 +37,11 @@ fn filled(old: &[f64], n: usize, levels: usize) -> Vec<f64> {
     if levels == 0 {
         return in_empty_strata(old, n);
     }
-    let used = old.iter().map(|&x| cell(x, levels));
+    let used = old.iter().map(|&x| stratum(x, levels));
     if levels > old.len() + n {
         // This is sure to find unused levels once a stratum is a few of them wide.
-        let chosen = Vec::from_iter(in_empty_strata(old, n).into_iter().map(|x| cell(x, levels)));
+        let chosen =
+            Vec::from_iter(in_empty_strata(old, n).into_iter().map(|x| stratum(x, levels)));
         let mut seen: HashSet<usize> = used.clone().collect();
         if chosen.iter().all(|&level| seen.insert(level)) {
             return chosen.into_iter().map(|level| centre(level, levels)).collect();
@@ -110,38 +114,29 @@ pub(super) fn shift_within_strata(points: &mut Points, fixed: usize, kinds: &[Ki
     if (total - fixed) * total * d > MOST_PAIR_CELLS {
         return Ok(());
     }
-    let gap = |column: usize, a: f64, b: f64| match kinds[column] {
-        // The tiny part keeps a gap to one of the old rows from being zero.
-        Kind::Continuous => (a - b).abs() + 1e-12,
-        Kind::Ordered { levels } => (a - b).abs() + (levels as f64).recip(),
-        Kind::Nominal { levels } => f64::from(a != b) + (levels as f64).recip(),
-    };
+    let maxpro = MaxPro::PLAIN.mixed(kinds, &vec![1.0; d]).expect("MaxPro has a mixed form");
+    let factor = |column: usize, a: f64, b: f64| maxpro.factor(maxpro.kernel().of(column, a, b));
     for row in (0..SWEEPS).flat_map(|_| fixed..total) {
         crate::control::checkpoint()?;
         let others = || (0..total).filter(|&other| other != row);
         let product =
-            |other| (0..d).map(|k| gap(k, points[(row, k)], points[(other, k)])).product();
+            |other| (0..d).map(|k| factor(k, points[(row, k)], points[(other, k)])).product();
         let mut terms: Vec<f64> = others().map(product).collect();
-        let least = terms.iter().copied().fold(f64::INFINITY, f64::min);
-        if least < 1e-280 {
-            return Ok(());
-        }
-        terms.iter_mut().for_each(|term| *term = (least / *term).powi(2));
         for column in (0..d).filter(|&k| kinds[k] == Kind::Continuous) {
             let from = points[(row, column)];
             let values = Vec::from_iter(others().map(|other| points[(other, column)]));
-            let moved = |term: f64, x: f64, to: f64| {
-                term * (gap(column, from, x) / gap(column, to, x)).powi(2)
-            };
+            // The terms without this column.
+            terms.iter_mut().zip(&values).for_each(|(term, &x)| *term /= factor(column, from, x));
+            let moved = |term: f64, x: f64, to: f64| term * factor(column, to, x);
             let sum =
                 |to: f64| terms.iter().zip(&values).map(|(&t, &x)| moved(t, x, to)).sum::<f64>();
-            let [low, high] = room(cell(from, total), total);
+            let [low, high] = room(stratum(from, total), total);
             let places =
                 (0..9).map(|step| (low + (high - low) * f64::from(step) / 8.0) / total as f64);
             let trials = places.map(|to| (sum(to), to));
             let (_, to) = trials.fold((sum(from), from), |a, b| if b.0 < a.0 { b } else { a });
             terms.iter_mut().zip(&values).for_each(|(term, &x)| *term = moved(*term, x, to));
-            points.as_mut_slice()[row * d + column] = to;
+            points.row_mut(row)[column] = to;
         }
     }
     Ok(())
@@ -155,6 +150,5 @@ pub(super) fn assign_by_rank(
     values: &[f64],
 ) {
     rows.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let d = points.d();
-    rows.iter().zip(values).for_each(|(row, &x)| points.as_mut_slice()[row.0 * d + column] = x);
+    rows.iter().zip(values).for_each(|(row, &x)| points.row_mut(row.0)[column] = x);
 }

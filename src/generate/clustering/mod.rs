@@ -9,11 +9,11 @@ mod tests;
 use centre::{Cell, CentreSearch};
 use seeding::{full_cells, spread_centres};
 
-use crate::control::{portion, report};
+use crate::control::report;
+use crate::driver::Driver;
 use crate::error::{Result, ensure, ensure_at_least, ensure_not_negative, ensure_positive};
 use crate::geometry::{Cells, ClusterError, Columns, KdTree, ensure_distinct, safe_scale};
 use crate::history::{History, Step};
-use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
 use crate::setters::setters;
@@ -137,16 +137,15 @@ impl<'a> Clustering<'a> {
 
     /// Searches.
     pub fn run(&self) -> Result<ClusterDesign> {
-        self.validate()?;
+        let driver = self.validate()?;
         let scale = safe_scale(self.candidates).min(self.start.map_or(f64::MAX, safe_scale));
         let (tree, seed) = (KdTree::new(self.candidates, scale)?, seed_or_fresh(self.seed));
-        let mut runs = threads::map(self.restarts, true, |run| {
+        let mut runs = driver.side_by_side(true, |run, _| {
             let initial = match self.start {
                 Some(start) if run == 0 => start.scaled(scale),
                 _ => spread_centres(&tree, self.n, &mut Rng::for_task(seed, run as u64))?,
             };
-            let share = |run: usize| run as f64 / self.restarts as f64;
-            portion(share(run)..share(run + 1), || self.descend(&tree, initial, scale))
+            self.descend(&tree, initial, scale)
         })?;
         runs.sort_by(|a, b| a.error.log().total_cmp(&b.error.log()));
         let restart_values: Vec<f64> =
@@ -170,10 +169,9 @@ impl<'a> Clustering<'a> {
         })
     }
 
-    fn validate(&self) -> Result<()> {
+    fn validate(&self) -> Result<Driver> {
         let (n, d) = (self.n, self.candidates.d());
         ensure_at_least("n", n, 1)?;
-        ensure_at_least("restarts", self.restarts, 1)?;
         ensure_at_least("center_iterations", self.centre.iterations, 1)?;
         ensure_positive("power", self.centre.power)?;
         ensure_not_negative("tolerance", self.tolerance)?;
@@ -183,8 +181,7 @@ impl<'a> Clustering<'a> {
             start.ensure_columns("start", "the candidates", d)?;
             ensure(start.n() == n, "start", format_args!("have n = {n} rows"), start.n())?;
         }
-        let bytes = self.restarts as f64 * (4096.0 + 16.0 * (n * d) as f64);
-        ensure_fits(format_args!("a record of restarts = {}", self.restarts), bytes)
+        Driver::keeping_all(self.restarts, 4096.0 + 16.0 * (n * d) as f64)
     }
 
     fn descend(&self, tree: &KdTree, initial: Points, scale: f64) -> Result<Descent> {
@@ -195,12 +192,7 @@ impl<'a> Clustering<'a> {
             let (cells, members) = full_cells(tree, &mut centres)?;
             let error = cells.error(self.centre.power);
             let value = error.unchecked_value(scale);
-            history.record(Step {
-                iteration: iteration as u64,
-                value,
-                temperature: 0.0,
-                acceptance: 1.0,
-            });
+            history.record(Step::taken(iteration as u64, value));
             let stalled =
                 error.log() == f64::NEG_INFINITY || previous - error.log() <= self.tolerance;
             // A stretched move overshoots, so only a plain one can be the last.

@@ -70,7 +70,7 @@ pub(super) fn full_cells(tree: &KdTree, centres: &mut Points) -> Result<(Cells, 
                 )));
             }
             let point = tree.points.row(worst);
-            centres.as_mut_slice()[idle * point.len()..][..point.len()].copy_from_slice(point);
+            centres.row_mut(idle).copy_from_slice(point);
             dispatch!(isa => add_centre(isa, tree, point, squared));
         }
     }

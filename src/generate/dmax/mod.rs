@@ -8,7 +8,7 @@ use crate::control::{portion, report, unreported};
 use crate::error::{Error, Result, ensure_positive};
 use crate::geometry::{Columns, SquaredDistance, TILE, each, padded, store_tile};
 use crate::history::{History, Step};
-use crate::inverse::Inverse;
+use crate::linalg::Inverse;
 use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
@@ -215,7 +215,7 @@ impl Search {
             if taken {
                 self.inverse.exchange(row);
                 self.model.columns.set(row, &candidate);
-                self.points.as_mut_slice()[row * d..][..d].copy_from_slice(&candidate);
+                self.points.row_mut(row).copy_from_slice(&candidate);
                 value += rise;
                 updates += 1;
                 if gain > DAMAGING_GAIN || updates >= 8 * n + 64 {

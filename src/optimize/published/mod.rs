@@ -5,8 +5,6 @@ mod ese;
 mod exchange;
 mod run;
 
-use std::time::Instant;
-
 pub use annealing::{Annealing, Profile};
 pub use ese::Ese;
 pub use exchange::Exchange;
@@ -17,6 +15,7 @@ use super::outcome::Outcome;
 use super::problem::Problem;
 use super::walk::Walk;
 use crate::control::portion;
+use crate::driver::Clock;
 use crate::error::Result;
 use crate::rng::Rng;
 
@@ -59,7 +58,7 @@ pub(super) fn run(
     problem: &Problem,
     objective: &mut dyn Objective,
     by_distance: bool,
-    deadline: Option<Instant>,
+    clock: Clock,
     mut rng: Rng,
 ) -> Result<Outcome> {
     let mut outcome = Outcome::at(problem.start.clone());
@@ -69,7 +68,7 @@ pub(super) fn run(
         walk.remember_best(by_distance)?;
         let (history, swaps) = (&mut outcome.history, &mut outcome.swaps);
         let mut run =
-            Run { walk, objective, rng: &mut rng, history, swaps, deadline, out_of_time: false };
+            Run { walk, objective, rng: &mut rng, history, swaps, clock, out_of_time: false };
         let share = 1.0 / methods.len() as f64;
         portion(index as f64 * share..(index + 1) as f64 * share, || match method {
             Method::Annealing(method) => method.search(&mut run),

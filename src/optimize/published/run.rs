@@ -1,8 +1,7 @@
 //! What the published searches share.
 
-use std::time::Instant;
-
 use crate::control::report;
+use crate::driver::Clock;
 use crate::error::Result;
 use crate::history::{History, Step};
 use crate::optimize::objective::{Objective, Swap};
@@ -16,7 +15,7 @@ pub(super) struct Run<'a> {
     pub rng: &'a mut Rng,
     pub history: &'a mut History,
     pub swaps: &'a mut u64,
-    pub deadline: Option<Instant>,
+    pub clock: Clock,
     pub out_of_time: bool,
 }
 
@@ -36,7 +35,7 @@ impl Run<'_> {
         *self.swaps += 1;
         if self.swaps.is_multiple_of(16) {
             report(done)?;
-            self.out_of_time = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            self.out_of_time = self.clock.is_up();
         }
         if self.walk.allows(swap) {
             self.walk.propose(self.objective, swap)

@@ -10,9 +10,9 @@ use super::moments::Moments;
 use super::moves::{Batch, Proposer};
 use crate::control::{checkpoint, report};
 use crate::criteria::Criterion;
+use crate::driver::Budget;
 use crate::error::Result;
 use crate::history::{History, Step};
-use crate::optimize::budget::Budget;
 use crate::optimize::outcome::Outcome;
 use crate::optimize::problem::{Problem, Region};
 use crate::points::Points;
@@ -87,7 +87,7 @@ impl<'a, 'c> Chain<'a, 'c> {
         let trades = size * self.unread.len() / self.points.d();
         let (mut history, mut retune_at, mut traced) = (History::default(), 0.0, (0, 0));
         loop {
-            meter.spend(self.tried as f64 - meter.spent());
+            meter.spent = self.tried as f64;
             let progress = meter.progress();
             // Quotas outrank the budget: a hasty search goes on while it gets closer to them.
             let is_over = progress >= 1.0;
@@ -249,7 +249,7 @@ impl<'a, 'c> Chain<'a, 'c> {
         let d = self.points.d();
         for (&row, new) in rows.iter().zip(self.spare.chunks_exact_mut(d)) {
             self.cost.moved(row, new);
-            self.points.as_mut_slice()[row * d..][..d].swap_with_slice(new);
+            self.points.row_mut(row).swap_with_slice(new);
         }
     }
 

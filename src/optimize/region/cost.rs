@@ -7,7 +7,7 @@ use crate::criteria::definition::{Definition, Kind};
 use crate::criteria::list::with_definition;
 use crate::error::Result;
 use crate::optimize::columns::{Columns, Picked};
-use crate::optimize::objective::Objective;
+use crate::optimize::objective::{Checked, Objective};
 use crate::points::Points;
 use crate::simd::{Isa, dispatch};
 
@@ -107,10 +107,8 @@ impl<D: Definition> Cost for Terms<D> {
 }
 
 /// A user's criterion, which can only be valued whole.
-pub(super) struct Whole<'a>(pub &'a mut dyn Objective);
-
-impl Cost for Whole<'_> {
+impl Cost for Checked<'_> {
     fn of(&mut self, points: &Points, _: &[usize]) -> Result<f64> {
-        self.0.value(points)
+        self.value(points)
     }
 }

@@ -9,14 +9,14 @@ mod moves;
 mod tests;
 
 use self::chain::Chain;
-use self::cost::{Cost, Whole, cost_of};
+use self::cost::{Cost, cost_of};
 use self::moments::Moments;
 use self::moves::Proposer;
-use super::budget::Effort;
 use super::objective::Goal;
 use super::outcome::Outcome;
 use super::problem::{Axis, Kind, Problem, Region};
 use crate::criteria::Criterion;
+use crate::driver::Budget;
 use crate::error::{Result, ensure};
 use crate::rng::Rng;
 
@@ -33,7 +33,7 @@ pub(super) fn run(
     problem: &Problem,
     region: &Region,
     goal: Goal,
-    effort: Effort,
+    effort: Budget,
     seed: u64,
 ) -> Result<Outcome> {
     let (start, fixed, pool) = (&problem.start, problem.fixed, &region.pool);
@@ -42,7 +42,7 @@ pub(super) fn run(
     let (lower, upper) = pool.bounds();
     let spans: Vec<f64> = upper.iter().zip(lower).map(|(high, low)| high - low).collect();
     let (criterion, mut cost): (_, Box<dyn Cost + '_>) = match goal {
-        Goal::Own(objective) => (None, Box::new(Whole(objective))),
+        Goal::Own(objective) => (None, Box::new(objective)),
         Goal::BuiltIn(criterion) => {
             let sample = pool.select(&Vec::from_iter(0..pool.n().min(SAMPLE_ROWS)));
             let kinds = allowing_for_ties(problem, region);
@@ -56,7 +56,7 @@ pub(super) fn run(
     let is_held = criterion == Some(Criterion::MaxPro) && !region.axes.is_empty();
     let moments = is_held.then(|| Moments::new(problem, region));
     let rounds = if is_held { HELD_ROUNDS } else { ROUNDS };
-    let budget = effort.budget(most.min(rounds * ((n - fixed).max(10) * d) as f64));
+    let budget = effort.times_work(most.min(rounds * ((n - fixed).max(10) * d) as f64));
     let (axes, kinds) = (&region.axes[..], &problem.kinds[..]);
     let proposer = Proposer { axes, kinds, spans: &spans, pool, first_free: fixed };
     let chain = Chain::new(problem, region, &mut *cost, moments, Rng::new(seed));

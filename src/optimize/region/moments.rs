@@ -5,7 +5,7 @@
 //! axis, across the directions in which the region is thinnest, and outwards from its centre: the
 //! first moments of the runs' quantiles should be those of the region.
 
-use crate::eigen::{dot, standardized, symmetric_eigen};
+use crate::linalg::{dot, gram, standardized, symmetric_eigen};
 use crate::optimize::problem::{Kind, Problem, Region};
 
 const DEGREES: usize = 4;
@@ -79,21 +79,22 @@ impl Frame {
     fn new(problem: &Problem, region: &Region) -> Self {
         let (pool, mut axes, mut columns) = (&region.pool, Vec::new(), Vec::new());
         for column in region.axes.iter().map(|axis| axis.column) {
-            let mean = pool.column(column).sum::<f64>() / pool.n() as f64;
-            let variance =
-                pool.column(column).map(|x| (x - mean).powi(2)).sum::<f64>() / pool.n() as f64;
-            if variance > 1e-18 && !matches!(problem.kinds[column], Kind::Nominal { .. }) {
+            if !matches!(problem.kinds[column], Kind::Nominal { .. })
+                && let Some((scores, mean, squares)) = standardized(pool.column(column))
+                && let variance = squares / pool.n() as f64
+                && variance > 1e-18
+            {
                 axes.push((column, mean, variance.sqrt().recip()));
-                columns.push(standardized(pool.column(column).collect()));
+                columns.push(scores);
             }
         }
         if columns.len() > MOST_TURNED_AXES {
             columns.clear();
         }
-        let matrix = columns.iter().map(|a| columns.iter().map(|b| dot(a, b)).collect()).collect();
         // An equality leaves no variance at all across it.
-        let thin =
-            symmetric_eigen(matrix).into_iter().filter(|pair| (1e-9..THIN).contains(&pair.0));
+        let thin = symmetric_eigen(gram(&columns))
+            .into_iter()
+            .filter(|pair| (1e-9..THIN).contains(&pair.0));
         Self { axes, thin: thin.take(MOST_THIN_DIRECTIONS).map(|pair| pair.1).collect() }
     }
 

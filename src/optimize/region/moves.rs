@@ -1,7 +1,7 @@
 //! New places for one or two rows, in the columns that the constraints read.
 
 use crate::optimize::problem::{Axis, Kind};
-use crate::points::Points;
+use crate::points::{Points, centre, stratum};
 use crate::rng::Rng;
 
 /// Proposals that wait for the region's verdict. Each replaces all of a row's values on the axes,
@@ -89,7 +89,7 @@ impl Proposer<'_> {
         match self.kinds[axis.column] {
             Kind::Continuous => x,
             Kind::Ordered { levels } | Kind::Nominal { levels } => {
-                ((x * levels as f64).floor().min(levels as f64 - 1.0) + 0.5) / levels as f64
+                centre(stratum(x, levels), levels)
             }
         }
     }

@@ -1,6 +1,7 @@
 use super::cost::cost_of;
 use super::*;
 use crate::criteria::{self, Discrepancy};
+use crate::driver::Driver;
 use crate::optimize::problem::Quota;
 use crate::optimize::search::Search;
 use crate::points::Points;
@@ -20,7 +21,8 @@ fn spread_in_triangle(start: Points, fixed: usize, criterion: Criterion) -> Poin
         admit: &|places| Ok(places.rows().map(|x| x[0] + x[1] <= 1.0).collect()),
     };
     let problem = Problem { fixed, region: Some(&region), ..Problem::new(start) };
-    let search = Search { effort: 0.3, ..Search::default() };
+    let search =
+        Search { driver: Driver { effort: 0.3, ..Driver::default() }, ..Search::default() };
     search.solve(&problem, Goal::BuiltIn(criterion), 1).unwrap().points
 }
 
@@ -92,9 +94,10 @@ fn quotas_are_met_without_repeating_a_row() {
 #[test]
 fn arranging_keeps_fixed_rows_and_the_values_of_each_column() {
     let problem = Problem::mixed(in_triangle(12, 1), 4, &[Kind::Continuous; 2]);
-    let search = Search { restarts: 2, ..Search::default() };
+    let search =
+        Search { driver: Driver { restarts: 2, ..Driver::default() }, ..Search::default() };
     let mut first_product = |points: &Points| points[(4, 0)] * points[(4, 1)];
-    for goal in [Goal::BuiltIn(Criterion::MaxPro), Goal::Own(&mut first_product)] {
+    for goal in [Goal::BuiltIn(Criterion::MaxPro), Goal::own(&mut first_product)] {
         let found = search.solve(&problem, goal, 1).unwrap().points;
         assert_eq!(found.as_slice()[..8], problem.start.as_slice()[..8]);
         assert_ne!(found, problem.start);

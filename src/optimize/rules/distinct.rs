@@ -80,7 +80,7 @@ impl Rule for Distinct {
 /// Each column cycles through its levels, and skips one whenever it comes back into step with the
 /// columns before it. That lists every combination before any repeats, evenly all the way.
 pub(in crate::optimize) fn part_rows(points: &mut Points, kinds: &[Kind], rng: &mut Rng) {
-    let (n, d, mut period) = (points.n(), points.d(), 1);
+    let (n, mut period) = (points.n(), 1);
     let mut rows = Vec::from_iter(0..n);
     rng.shuffle(&mut rows);
     for (column, &kind) in kinds.iter().enumerate() {
@@ -100,7 +100,7 @@ pub(in crate::optimize) fn part_rows(points: &mut Points, kinds: &[Kind], rng: &
         runs.sort_by_key(|run| run.len());
         holders.sort_by_key(Vec::len);
         for (row, &x) in holders.concat().into_iter().zip(runs.concat().iter()) {
-            points.as_mut_slice()[row * d + column] = x;
+            points.row_mut(row)[column] = x;
         }
     }
 }

@@ -9,7 +9,7 @@ use super::guard::Rule;
 use crate::criteria::definition::Kind;
 use crate::error::{Error, Result};
 use crate::optimize::objective::Swap;
-use crate::points::Points;
+use crate::points::{Points, centre, stratum};
 use crate::rng::Rng;
 
 /// In strata. A value this close to an edge could round to either side.
@@ -81,16 +81,13 @@ impl Groups {
 
     /// Deals each column's values to the groups, at random. Repeated levels are dealt evenly.
     pub fn deal(&self, points: &mut Points, kinds: &[Kind], rng: &mut Rng) -> Result<()> {
-        let (n, d) = (points.n(), points.d());
+        let n = points.n();
         for (column, &kind) in kinds.iter().enumerate() {
             let (values, is_tied) = (points.sorted_column(column), kind != Kind::Continuous);
             let classes = if self.is_sliced {
                 self.slice_of_ranks(is_tied, rng)
             } else if is_tied {
-                self.stage_of_values(
-                    &Vec::from_iter((0..n).map(|rank| (rank as f64 + 0.5) / n as f64)),
-                    rng,
-                )?
+                self.stage_of_values(&Vec::from_iter((0..n).map(|rank| centre(rank, n))), rng)?
             } else {
                 self.stage_of_values(&values, rng)?
             };
@@ -98,7 +95,7 @@ impl Groups {
             rng.shuffle(&mut ranks);
             ranks.sort_by_key(|&rank| classes[rank]);
             for (row, rank) in ranks.into_iter().enumerate() {
-                points.as_mut_slice()[row * d + column] = values[rank];
+                points.row_mut(row)[column] = values[rank];
             }
         }
         Ok(())
@@ -146,10 +143,6 @@ impl Groups {
         }
         Ok(stages)
     }
-}
-
-fn stratum(x: f64, strata: usize) -> usize {
-    ((x * strata as f64) as usize).min(strata - 1)
 }
 
 fn share_stratum(x: f64, y: f64, strata: usize) -> bool {

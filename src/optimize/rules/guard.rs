@@ -4,7 +4,7 @@ use crate::optimize::objective::Swap;
 use crate::points::Points;
 
 /// It never allows a swap that raises its miss, so a search that starts short of it closes in.
-pub(in crate::optimize) trait Rule {
+pub(crate) trait Rule {
     fn allows(&self, points: &Points, swap: Swap) -> bool;
 
     /// Takes note of a swap that is about to be made.

@@ -3,17 +3,17 @@
 pub(crate) mod correlation;
 pub(super) mod distinct;
 pub(super) mod groups;
-pub(super) mod guard;
+pub(crate) mod guard;
 pub(super) mod orthogonal;
 pub(super) mod radii;
 
-use self::correlation::Correlation;
+use self::correlation::{CorrelationLimits, missed_correlation};
 use self::distinct::Distinct;
 use self::groups::Groups;
 use self::guard::Guard;
 use self::radii::Radii;
 use crate::criteria::definition::Kind;
-use crate::error::{Result, ensure, ensure_at_least};
+use crate::error::{Error, Result, ensure, ensure_at_least};
 use crate::points::Points;
 
 #[derive(Clone, Debug, Default)]
@@ -25,7 +25,7 @@ pub(crate) struct Rules {
     pub max_correlation: Option<f64>,
     /// No row repeats while another is left. Every column must use its levels evenly.
     pub distinct: bool,
-    /// The rows lie at as many distances from the centre as random ones do. The driver sets it.
+    /// The rows lie at as many distances from the centre as random ones do. The search sets it.
     pub varied_radii: bool,
 }
 
@@ -46,9 +46,19 @@ impl Rules {
         ensure((0.0..=1.0).contains(&limit), "max_correlation", "be from 0 to 1", limit)
     }
 
-    /// The argument that asks for blocks of rows, if one does.
-    pub(super) fn grouping(&self) -> Option<&'static str> {
-        self.slices.map(|_| "slices").or((!self.nested.is_empty()).then_some("nested"))
+    /// An argument that sets a rule, if one does; first, that which asks for blocks of rows.
+    pub fn argument(&self) -> Option<&'static str> {
+        let grouping = self.slices.map(|_| "slices").or(self.nested.first().map(|_| "nested"));
+        grouping.or(self.max_correlation.map(|_| "max_correlation"))
+    }
+
+    /// Fails if the search has left `points` beyond the limit on correlation.
+    pub fn ensure_reached(&self, points: &Points) -> Result<()> {
+        let Some(limit) = self.max_correlation else { return Ok(()) };
+        let Some(reached) = missed_correlation(points, limit)? else { return Ok(()) };
+        Err(Error::Unsolvable(format!(
+            "max_correlation = {limit} was not reached: the least found was {reached:.3e}"
+        )))
     }
 
     pub(super) fn groups(&self, n: usize) -> Option<Groups> {
@@ -71,7 +81,7 @@ impl Rules {
             guard.add(Distinct::new(points, kinds));
         }
         if let Some(limit) = self.max_correlation {
-            guard.add(Correlation::new(points, limit)?);
+            guard.add(CorrelationLimits::new(points, limit)?);
         }
         Ok(guard)
     }

@@ -7,9 +7,9 @@ use super::mover::{Mover, Tally};
 use super::sweep::Sweep;
 use crate::control::report;
 use crate::criteria::Criterion;
+use crate::driver::Budget;
 use crate::error::Result;
 use crate::history::Step;
-use crate::optimize::budget::Budget;
 use crate::optimize::outcome::Outcome;
 use crate::optimize::problem::Problem;
 use crate::optimize::walk::Walk;
@@ -114,7 +114,8 @@ pub(super) fn anneal(
     criterion: Option<Criterion>,
     mover: &mut dyn Mover,
     start: Outcome,
-    (schedule, budget): (Schedule, Budget),
+    schedule: Schedule,
+    budget: Budget,
     rng: &mut Rng,
 ) -> Result<Outcome> {
     let mut meter = budget.start();
@@ -156,10 +157,10 @@ pub(super) fn anneal(
             visits += segment.ranks.len();
             tally.add(mover.visit(&mut walk, segment, rng)?);
         }
-        meter.spend(visits as f64);
+        meter.spent += visits as f64;
         (swaps, taken) = (swaps + tally.tried, taken + tally.taken);
         controller.adjust(&tally, visits, schedule.acceptance(progress) * relative_acceptance);
-        let untraced = meter.spent() - traced_visits;
+        let untraced = meter.spent - traced_visits;
         if progress >= traced_progress + 1.0 / TRACE_STEPS
             && untraced * TRACE_SHARE >= visits_for_a_value
         {
@@ -171,7 +172,7 @@ pub(super) fn anneal(
                 temperature,
                 acceptance: taken as f64 / untraced,
             });
-            (traced_progress, traced_visits, taken) = (progress, meter.spent(), 0);
+            (traced_progress, traced_visits, taken) = (progress, meter.spent, 0);
         }
     }
     Ok(Outcome { history, swaps, ..Outcome::at(walk.best()) })

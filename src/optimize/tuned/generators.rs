@@ -1,14 +1,14 @@
 //! Good rank-1 lattices: the points `i * steps / modulus`, modulo one.
 //!
 //! Averaged over all shifts, a lattice's energy depends on its `n` differences alone, so one
-//! costs `O(n d)` to scorer, not `O(n^2 d)`.
+//! costs `O(n d)` to score, not `O(n^2 d)`.
 
 use crate::control::checkpoint;
 use crate::criteria::Criterion;
 use crate::criteria::definition::{Definition, Separable};
 use crate::criteria::list::with_definition;
+use crate::driver::Meter;
 use crate::error::Result;
-use crate::optimize::budget::Meter;
 use crate::optimize::whole::gcd;
 use crate::points::Points;
 use crate::rng::Rng;
@@ -78,9 +78,11 @@ impl Family {
 /// The best `wanted` lattices of `n` rows that the budget finds, best first, for each of the two moduli.
 pub(super) fn search(
     criterion: Criterion,
-    (start, n): (&Points, usize),
+    start: &Points,
+    n: usize,
     wanted: usize,
-    (meter, nanoseconds_per_visit): (&mut Meter, f64),
+    meter: &mut Meter,
+    visit_nanoseconds: f64,
     rng: &mut Rng,
 ) -> Result<Vec<Lattice>> {
     let d = start.d();
@@ -90,7 +92,7 @@ pub(super) fn search(
         [Family::new(n + 1, false, &average), Family::new(n, true, &average)]
     });
     let mut found: [Vec<(f64, Vec<usize>)>; 2] = Default::default();
-    let visits_per_line = (n as f64 + 60.0) / nanoseconds_per_visit;
+    let visits_per_line = (n as f64 + 60.0) / visit_nanoseconds;
     // Every lattice has been met long before this many climbs.
     let enough =
         4.0 * libm::pow(n as f64 / 2.0, d as f64 - 2.0) * (1.0 + n as f64 / STEPS_TRIED as f64);
@@ -118,7 +120,7 @@ pub(super) fn search(
                     (energy, steps[column], unchanged) = (sum, step, 0);
                 }
             }
-            meter.spend(visits_per_line * (d + STEPS_TRIED.min(n)) as f64);
+            meter.spent += visits_per_line * (d + STEPS_TRIED.min(n)) as f64;
             if unchanged >= (d - 1) * n.div_ceil(8 * STEPS_TRIED) || meter.progress() >= share {
                 break;
             }

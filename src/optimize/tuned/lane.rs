@@ -8,8 +8,8 @@ use super::{nets, periodic};
 use crate::criteria::Criterion;
 use crate::criteria::definition::{Definition, Separable};
 use crate::criteria::list::with_definition;
+use crate::driver::{Budget, Stages};
 use crate::error::Result;
-use crate::optimize::budget::{Budget, Stages};
 use crate::optimize::outcome::Outcome;
 use crate::optimize::pair_objective::objective_of;
 use crate::optimize::problem::Problem;
@@ -150,8 +150,14 @@ impl<'a> Lane<'a> {
         };
         let mut find = |corners, share| {
             let points = stages.next(share, |budget| {
-                let budget = (budget, self.visit_nanoseconds());
-                periodic::search(problem, self.criterion, corners, budget, rng)
+                periodic::search(
+                    problem,
+                    self.criterion,
+                    corners,
+                    budget,
+                    self.visit_nanoseconds(),
+                    rng,
+                )
             })?;
             self.conclude(start, Outcome { points, lattice: true, ..start.clone() })
         };
@@ -178,8 +184,11 @@ impl<'a> Lane<'a> {
     pub fn anneal_net(&self, start: &Outcome, budget: Budget, rng: &mut Rng) -> Result<Outcome> {
         let mut stages = Stages::new(budget);
         let net = stages.next(0.0, |_| {
-            let factors = with_definition!(self.criterion, definition => nets::factors(&definition.separable(), start.points.n()));
-            self.conclude(start, Outcome { points: nets::build(&start.points, &factors, rng)?, ..start.clone() })
+            let factors = with_definition!(self.criterion, definition => {
+                nets::factors(&definition.separable(), start.points.n())
+            });
+            let points = nets::build(&start.points, &factors, rng)?;
+            self.conclude(start, Outcome { points, ..start.clone() })
         })?;
         stages.next(1.0, |budget| self.anneal(&net, Schedule::for_net(), budget, rng))
     }
@@ -190,7 +199,7 @@ impl<'a> Lane<'a> {
         let Some(mut tabu) = self.tabu(&start.points) else { return Ok(start) };
         let mut walk = Walk::new(self.problem, start.points.clone(), 0.0)?;
         let swaps =
-            start.swaps + tabu.search(&mut walk, (&mut meter, self.visit_nanoseconds()), rng)?;
+            start.swaps + tabu.search(&mut walk, &mut meter, self.visit_nanoseconds(), rng)?;
         self.conclude(&start, Outcome { points: walk.best(), swaps, ..start.clone() })
     }
 
@@ -225,7 +234,7 @@ impl<'a> Lane<'a> {
         }
         let mut window = self.window(&start.points);
         let mut run = |mover: &mut dyn Mover, from: Outcome, schedule, budget| {
-            anneal(problem, Some(criterion), mover, from, (schedule, budget), rng)
+            anneal(problem, Some(criterion), mover, from, schedule, budget, rng)
         };
         let from = Outcome { value: 0.0, ..start.clone() };
         let outcome = if !self.is_exact && !maximin && is_whole {
@@ -235,7 +244,7 @@ impl<'a> Lane<'a> {
             let mut objective = objective_of(problem, criterion);
             let rough = Outcome { value: objective.value(&rough.points)?, ..rough };
             // An exact visit costs about two of the window's.
-            let share = if matches!(budget, Budget::Time(_)) { 1.0 } else { 0.5 };
+            let share = if budget.time.is_some() { 1.0 } else { 0.5 };
             stages.next(share, |budget| {
                 run(&mut OneAtATime(&mut *objective), rough, Schedule::cool(), budget)
             })?

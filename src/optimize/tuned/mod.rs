@@ -25,12 +25,12 @@ use std::time::Instant;
 use self::anneal::{Schedule, anneal};
 use self::lane::Lane;
 use self::mover::OneAtATime;
-use super::budget::{Budget, Effort};
 use super::objective::Objective;
 use super::outcome::Outcome;
 use super::problem::{Kind, Problem};
 use crate::control::portion;
 use crate::criteria::Criterion;
+use crate::driver::Budget;
 use crate::error::Result;
 use crate::rng::Rng;
 use crate::threads;
@@ -48,7 +48,7 @@ const MOST_OWN_VISITS: f64 = 50_000.0;
 pub(super) fn run(
     problem: &Problem,
     criterion: Criterion,
-    effort: Effort,
+    effort: Budget,
     seed: u64,
 ) -> Result<Outcome> {
     let started = Instant::now();
@@ -56,22 +56,20 @@ pub(super) fn run(
     start.settle(problem.score(criterion, &problem.start)?);
     let lane = Lane::new(problem, criterion);
     // Slices settle sooner, since each row has fewer places. Stages pull against each other.
-    let by_rules = match problem.rules.grouping() {
-        Some(_) if problem.rules.slices.is_some() => 0.5,
-        Some(_) => 2.0,
-        None => 1.0,
+    let by_rules = match problem.rules.argument() {
+        Some("slices") => 0.5,
+        Some("nested") => 2.0,
+        _ => 1.0,
     };
     let rounds = ROUNDS * variety(problem) * by_rules;
     let usual = f64::min(rounds * lane.cells(), CAP_NANOSECONDS / lane.visit_nanoseconds());
-    let budget = match effort.budget(usual) {
-        // The last design takes as long to value as the first did.
-        Budget::Time(limit) => Budget::Time(limit.saturating_sub(2 * started.elapsed())),
-        visits => visits,
-    };
+    // The last design takes as long to value as the first did.
+    let time = effort.time.map(|limit| limit.saturating_sub(2 * started.elapsed()));
+    let budget = Budget { work: effort.work * usual, time };
     let visits = budget.visits(lane.visit_nanoseconds());
     let is_thorough = visits >= ROUNDS_FOR_TWO_LANES * lane.cells();
     let divides = is_thorough || visits * lane.visit_nanoseconds() >= NANOSECONDS_FOR_TWO_LANES;
-    let at_once = if effort.time().is_some() { threads::available() } else { 1 };
+    let at_once = if effort.time.is_some() { threads::available() } else { 1 };
     let lanes = at_once.max(1 + usize::from(divides));
     let each = budget.share(at_once as f64 / lanes as f64);
     let in_turn = if threads::available() == 1 { lanes as f64 } else { 1.0 };
@@ -103,16 +101,14 @@ fn variety(problem: &Problem) -> f64 {
 pub(super) fn run_with(
     problem: &Problem,
     objective: &mut dyn Objective,
-    effort: Effort,
+    effort: Budget,
     mut rng: Rng,
 ) -> Result<Outcome> {
     let cells = (problem.free_rows() * problem.start.d()) as f64;
-    let usual = f64::min(OWN_ROUNDS * cells, MOST_OWN_VISITS);
-    let budget = effort.budget(usual);
-    let visits = if let Budget::Visits(visits) = budget { visits } else { usual };
+    let budget = effort.times_work(f64::min(OWN_ROUNDS * cells, MOST_OWN_VISITS));
     let mut start = Outcome::at(problem.start.clone());
     let value = objective.value(&problem.start)?;
     start.settle((value, [0.0, value]));
-    let schedule = Schedule { remember_from: 0.0, ..Schedule::hot(problem, visits / cells) };
-    anneal(problem, None, &mut OneAtATime(objective), start, (schedule, budget), &mut rng)
+    let schedule = Schedule { remember_from: 0.0, ..Schedule::hot(problem, budget.work / cells) };
+    anneal(problem, None, &mut OneAtATime(objective), start, schedule, budget, &mut rng)
 }

@@ -8,8 +8,8 @@ use super::generators::{self, Lattice};
 use super::grid::Grid;
 use crate::control::checkpoint;
 use crate::criteria::Criterion;
+use crate::driver::{Budget, Meter};
 use crate::error::Result;
-use crate::optimize::budget::{Budget, Meter};
 use crate::optimize::problem::Problem;
 use crate::optimize::whole::gcd;
 use crate::points::Points;
@@ -98,7 +98,7 @@ struct Scorer<'a> {
     sorted: Vec<Vec<f64>>,
     /// The design at hand.
     grid: Grid,
-    nanoseconds_per_visit: f64,
+    visit_nanoseconds: f64,
 }
 
 impl Scorer<'_> {
@@ -115,7 +115,7 @@ impl Scorer<'_> {
         } else {
             2000.0 + 10.0 * n * d + 0.1 * n * n * (d + 2.0)
         };
-        nanoseconds / self.nanoseconds_per_visit
+        nanoseconds / self.visit_nanoseconds
     }
 
     fn write(&mut self, modulus: usize, index: usize, column: Column) {
@@ -179,7 +179,7 @@ impl Scorer<'_> {
             } else {
                 self.write(candidate.modulus, index, old);
             }
-            meter.spend(cost);
+            meter.spent += cost;
         }
         Ok(())
     }
@@ -191,7 +191,8 @@ pub(super) fn search(
     problem: &Problem,
     criterion: Criterion,
     corners: usize,
-    (budget, nanoseconds_per_visit): (Budget, f64),
+    budget: Budget,
+    visit_nanoseconds: f64,
     rng: &mut Rng,
 ) -> Result<Points> {
     let (start, mut meter) = (&problem.start, budget.start());
@@ -201,19 +202,21 @@ pub(super) fn search(
         corners,
         sorted: (0..start.d()).map(|k| start.sorted_column(k)).collect(),
         grid: Grid::new(start.n(), start.d()),
-        nanoseconds_per_visit,
+        visit_nanoseconds,
     };
-    let scores = budget.visits(nanoseconds_per_visit) / scorer.cost();
+    let scores = budget.visits(visit_nanoseconds) / scorer.cost();
     let wanted = (scores / start.d() as f64 / SCORES_PER_COLUMN).clamp(1.0, 20_000.0) as usize;
     let mut first_stage = budget.share(GENERATOR_SHARE).start();
     let lattices = generators::search(
         criterion,
-        (start, start.n() - corners),
+        start,
+        start.n() - corners,
         wanted,
-        (&mut first_stage, nanoseconds_per_visit),
+        &mut first_stage,
+        visit_nanoseconds,
         rng,
     )?;
-    meter.spend(first_stage.spent());
+    meter.spent += first_stage.spent;
     let enter = |Lattice { modulus, steps }: Lattice| {
         let mut columns: Vec<_> =
             steps.iter().map(|&step| Column::shifted(step, modulus, corners, rng)).collect();
@@ -229,7 +232,7 @@ pub(super) fn search(
     // Successive halving: each round spends the same on half as many.
     let rounds = candidates.len().ilog2() + 1;
     for round in 0..rounds {
-        let each = meter.left().visits(nanoseconds_per_visit)
+        let each = meter.left().visits(visit_nanoseconds)
             / scorer.cost()
             / f64::from(rounds - round)
             / candidates.len() as f64;

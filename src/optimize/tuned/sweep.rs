@@ -25,18 +25,14 @@ impl Sweep {
     pub fn new(problem: &Problem, points: &Points) -> Self {
         let (mut by_rank, mut runs) = (Vec::new(), Vec::new());
         for column in 0..points.d() {
-            let mut rows: Vec<usize> = (problem.fixed..points.n()).collect();
+            let rows = points.rows_by_value(problem.fixed..points.n(), column);
             let value = |row: &usize| points[(*row, column)];
-            rows.sort_by(|a, b| value(a).total_cmp(&value(b)));
             let ends = rows.chunk_by(|a, b| value(a) == value(b)).scan(0, |end, run| {
                 *end += run.len();
                 Some(*end)
             });
-            runs.push(
-                Some(ends.collect::<Vec<_>>())
-                    .filter(|ends| ends.len() < rows.len())
-                    .unwrap_or_default(),
-            );
+            let ends = Vec::from_iter(ends);
+            runs.push(if ends.len() < rows.len() { ends } else { Vec::new() });
             by_rank.push(rows);
         }
         let groups = problem.rules.groups(points.n());

@@ -5,9 +5,9 @@
 
 use crate::control::report;
 use crate::criteria::definition::{Separable, row_weights};
+use crate::driver::Meter;
 use crate::error::Result;
 use crate::geometry::Kernel;
-use crate::optimize::budget::Meter;
 use crate::optimize::objective::Swap;
 use crate::optimize::walk::Walk;
 use crate::points::Points;
@@ -57,8 +57,7 @@ impl Column {
         vectors: usize,
     ) -> Option<Self> {
         let n = points.n();
-        let mut by_rank: Vec<usize> = (0..n).collect();
-        by_rank.sort_by(|&a, &b| points[(a, column)].total_cmp(&points[(b, column)]));
+        let mut by_rank = points.rows_by_value(0..n, column);
         let (mut levels, mut factors) = (vec![0; n], Vec::with_capacity(n * (n + 2)));
         for (level, &row) in by_rank.iter().enumerate() {
             levels[row] = level;
@@ -281,7 +280,8 @@ impl Tabu {
     pub fn search(
         &mut self,
         walk: &mut Walk,
-        (meter, visit_nanoseconds): (&mut Meter, f64),
+        meter: &mut Meter,
+        visit_nanoseconds: f64,
         rng: &mut Rng,
     ) -> Result<u64> {
         walk.value = self.refresh();
@@ -292,9 +292,8 @@ impl Tabu {
             dispatch!(isa => self.run(isa, walk, step, &mut record, rng))?;
             step += STEPS_BETWEEN_REFRESHES as u64;
             walk.value = self.refresh();
-            meter.spend(
-                STEPS_BETWEEN_REFRESHES as f64 * self.step_nanoseconds() / visit_nanoseconds,
-            );
+            meter.spent +=
+                STEPS_BETWEEN_REFRESHES as f64 * self.step_nanoseconds() / visit_nanoseconds;
         }
         Ok((step - 1) * ((self.n - 1) * self.columns.len()) as u64)
     }

@@ -1,4 +1,4 @@
-//! The two lines of numbers that scorer every swap of a row within one column.
+//! The two lines of numbers that score every swap of a row within one column.
 //!
 //! With a separable energy, the term of rows `a` and `j` is `weight[a][j] * factor[a][j]`, where
 //! the weight covers all other columns. Swaps in this column leave the weights as they are, so

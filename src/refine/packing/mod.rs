@@ -10,9 +10,10 @@ mod moves;
 mod spheres;
 
 use self::moves::Moves;
-use self::spheres::{Expired, Spheres};
+use self::spheres::Spheres;
 use crate::control::unreported;
 use crate::criteria::mindist;
+use crate::driver::Clock;
 use crate::error::Result;
 use crate::points::Points;
 use crate::rng::Rng;
@@ -33,29 +34,29 @@ struct Packing {
 }
 
 /// The best design that any thread meets before the time is up. It is no worse than `start`.
-pub(super) fn search(start: &Points, seed: u64, expired: Expired) -> Result<Points> {
+pub(super) fn search(start: &Points, seed: u64, clock: Clock) -> Result<Points> {
     let (n, d) = (start.n(), start.d());
     let first = Packing { x: start.as_slice().to_vec(), distance: unreported(|| mindist(start))? };
     let lanes = threads::map(threads::available(), true, |lane| {
         let moves = Moves { n, d, rng: Rng::for_task(seed, lane as u64) };
-        Hopping { spheres: Spheres::new(d, expired), expired, moves, best: first.clone() }.run()
+        Hopping { spheres: Spheres::new(d, clock), clock, moves, best: first.clone() }.run()
     })?;
     let best = lanes.into_iter().fold(first, |a, b| if b.distance > a.distance { b } else { a });
     Ok(Points::trusted(best.x, d))
 }
 
-struct Hopping<'a> {
-    spheres: Spheres<'a>,
-    expired: Expired<'a>,
+struct Hopping {
+    spheres: Spheres,
+    clock: Clock,
     moves: Moves,
     best: Packing,
 }
 
-impl Hopping<'_> {
+impl Hopping {
     fn run(mut self) -> Result<Packing> {
         self.finish(self.best.clone(), 1e-2)?;
         let mut patience = (STARTS + self.moves.n / 2) as f64;
-        while !(self.expired)()? {
+        while !self.clock.report(0.0)? {
             self.chain(patience as usize)?;
             patience *= 1.02;
         }
@@ -74,7 +75,7 @@ impl Hopping<'_> {
         let heat = HEAT / n * (overlap / 3e-3).min(1.0);
         let (mut current, mut record, mut idle) =
             (Packing { x: Vec::new(), distance: -1.0 }, 0.0, 0);
-        while idle < patience && !(self.expired)()? {
+        while idle < patience && !self.clock.report(0.0)? {
             let mut x = match starts {
                 0 => self.moves.neighbour(&current.x, spacing),
                 _ if kind < FROM_BEST => self.best.x.clone(),
@@ -100,7 +101,7 @@ impl Hopping<'_> {
 
     /// Lowers the pressure for as long as the result may be the best yet, and then keeps it.
     fn finish(&mut self, Packing { mut x, mut distance }: Packing, mut overlap: f64) -> Result<()> {
-        while overlap > 1e-9 && !(self.expired)()? {
+        while overlap > 1e-9 && !self.clock.report(0.0)? {
             if distance < self.best.distance || distance <= 0.0 {
                 return Ok(());
             }

@@ -7,6 +7,7 @@
 
 use super::lbfgs::{Smooth, dot, minimize};
 use crate::control::checkpoint;
+use crate::driver::Clock;
 use crate::error::Result;
 use crate::geometry::squared_distance;
 
@@ -15,12 +16,9 @@ use crate::geometry::squared_distance;
 const STOPS: [(f64, usize); 2] = [(1e-2, 250), (1e-4, 3000)];
 const HARD: f64 = 1e-4;
 
-/// Says whether the time is up.
-pub(crate) type Expired<'a> = &'a (dyn Fn() -> Result<bool> + Sync);
-
-pub(super) struct Spheres<'a> {
+pub(super) struct Spheres {
     d: usize,
-    expired: Expired<'a>,
+    clock: Clock,
     /// `q` where the descent began; the last variable is the change from it, in units of `scale`.
     origin: f64,
     scale: f64,
@@ -34,22 +32,11 @@ pub(super) struct Spheres<'a> {
     reach: f64,
 }
 
-impl<'a> Spheres<'a> {
-    pub fn new(d: usize, expired: Expired<'a>) -> Self {
+impl Spheres {
+    pub fn new(d: usize, clock: Clock) -> Self {
         let (pairs, anchors) = (Vec::new(), Vec::new());
         let [origin, scale, pressure, tolerance, reach] = [0.0; 5];
-        Self {
-            d,
-            expired,
-            origin,
-            scale,
-            pressure,
-            tolerance,
-            iterations: 0,
-            pairs,
-            anchors,
-            reach,
-        }
+        Self { d, clock, origin, scale, pressure, tolerance, iterations: 0, pairs, anchors, reach }
     }
 
     /// Lets `x` settle, from about this `distance`, where spheres overlap by about this share of
@@ -123,7 +110,7 @@ impl<'a> Spheres<'a> {
     }
 }
 
-impl Smooth for Spheres<'_> {
+impl Smooth for Spheres {
     fn evaluate(&mut self, x: &[f64], slopes: &mut [f64]) -> Result<f64> {
         // A known length unrolls the loops.
         match self.d {
@@ -135,6 +122,8 @@ impl Smooth for Spheres<'_> {
 
     fn proceed(&mut self, slopes: &[f64]) -> Result<bool> {
         self.iterations -= 1;
-        Ok(self.iterations > 0 && dot(slopes, slopes) > self.tolerance && !(self.expired)()?)
+        Ok(self.iterations > 0
+            && dot(slopes, slopes) > self.tolerance
+            && !self.clock.report(0.0)?)
     }
 }

@@ -17,14 +17,12 @@ use search::Search;
 pub use search::{CoverRun, CoverSwap};
 use sites::Sites;
 
-use crate::control::portion;
+use crate::driver::Driver;
 use crate::error::{Error, Result, ensure, ensure_at_least, ensure_positive};
 use crate::geometry::too_few_candidates;
-use crate::memory::ensure_fits;
 use crate::points::Points;
 use crate::rng::{Rng, seed_or_fresh};
 use crate::setters::setters;
-use crate::threads;
 
 /// The criterion that [`Cover`] lowers: `(sum over x of (sum over y of distance^p)^(q/p))^(1/q)`,
 /// where `y` runs over the design and `x` over the candidates that are not in it.
@@ -201,18 +199,15 @@ impl<'a> Cover<'a> {
 
     /// Searches.
     pub fn run(&self) -> Result<CoverDesign> {
-        let (n, restarts) = (self.n, self.restarts);
-        let neighbors = self.neighbors.unwrap_or(usize::MAX);
+        let (n, neighbors) = (self.n, self.neighbors.unwrap_or(usize::MAX));
         ensure_at_least("n", n, 1)?;
         ensure_at_least("neighbors", neighbors, 1)?;
-        ensure_at_least("restarts", restarts, 1)?;
         let (mut sites, [center, spread]) = self.criterion.sites(self.candidates, None)?;
         let fixed = self.claim("fixed", self.fixed, &[], &mut sites)?;
         if n > sites.len() - fixed.len() {
             return Err(too_few_candidates("n", n, sites.len() - fixed.len()));
         }
-        let bytes = restarts as f64 * (512.0 + 256.0 * (n + fixed.len()) as f64);
-        ensure_fits(format_args!("a record of restarts = {restarts}"), bytes)?;
+        let driver = Driver::keeping_all(self.restarts, 512.0 + 256.0 * (n + fixed.len()) as f64)?;
         let start = self.start.map(|rows| self.claim("start", rows, &fixed, &mut sites));
         let start = start.transpose()?;
         if let Some(start) = &start {
@@ -222,17 +217,12 @@ impl<'a> Cover<'a> {
         let (powers, passes) = (self.criterion.powers, self.passes);
         let search = Search { sites: &sites, powers, fixed: &fixed, neighbors, max_passes: passes };
         let seed = seed_or_fresh(self.seed);
-        let mut runs = threads::map(restarts, sites.allows_threads(), |run| {
-            let share = run as f64 / restarts as f64..(run + 1) as f64 / restarts as f64;
-            portion(share, || match &start {
-                Some(start) if run == 0 => search.descend(start),
-                _ => {
-                    let mut rng = Rng::for_task(seed, run as u64);
-                    search.descend(
-                        &search.sampled_start(search.spread_start(n, &mut rng)?, &mut rng)?,
-                    )
-                }
-            })
+        let mut runs = driver.side_by_side(sites.allows_threads(), |run, _| match &start {
+            Some(start) if run == 0 => search.descend(start),
+            _ => {
+                let rng = &mut Rng::for_task(seed, run as u64);
+                search.descend(&search.sampled_start(search.spread_start(n, rng)?, rng)?)
+            }
         })?;
         runs.sort_by(|a, b| a.value.total_cmp(&b.value));
         let points = self.candidates.select(&runs[0].indices);

@@ -93,9 +93,7 @@ impl Search<'_> {
         let mut current = Evaluation::new(self.sites, &design, self.powers)?;
         let (initial_indices, initial_value) = (rows(&design), current.value);
         let (mut swaps, mut history, mut tried) = (Vec::new(), History::default(), 0);
-        let step =
-            |iteration, value, acceptance| Step { iteration, value, temperature: 0.0, acceptance };
-        history.record(step(0, initial_value, 1.0));
+        history.record(Step::taken(0, initial_value));
         let (mut passes, mut converged) = (0, current.value == 0.0);
         while !converged && passes < self.max_passes {
             let mut state = State::new(self.sites, &current, self.powers);
@@ -126,12 +124,12 @@ impl Search<'_> {
             last.value = next.value;
             (design, current, converged) = (moved, next, last.value == 0.0);
             for (tried, swap) in made {
-                history.record(step(tried, swap.value, 1.0));
+                history.record(Step::taken(tried, swap.value));
                 swaps.push(swap);
             }
         }
         if history.steps().last().is_some_and(|last| last.iteration < tried) {
-            history.record(step(tried, current.value, 0.0));
+            history.record(Step { acceptance: 0.0, ..Step::taken(tried, current.value) });
         }
         let (indices, Evaluation { value, minimax, .. }) = (rows(&design), current);
         Ok(CoverRun {

@@ -1,4 +1,5 @@
-//! The inverse of a correlation matrix: built in `O(n^3)`, and kept up to date in `O(n^2)`.
+//! The inverse of a correlation matrix, for Dmax and the prediction error: built in `O(n^3)`, and
+//! kept up to date in `O(n^2)`.
 //!
 //! Everything is a sum of multiples of rows, so the zeros of a short range cost nothing.
 

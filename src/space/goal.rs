@@ -2,21 +2,21 @@
 
 use super::definition::Space;
 use crate::error::Result;
-use crate::optimize::Goal;
 use crate::optimize::problem::{Kind, Problem};
+use crate::optimize::{Goal, Objective};
 use crate::points::Points;
 
-pub(crate) enum Aim<'a> {
-    Goal(Goal<'a>),
+pub(crate) enum DesignGoal<'a> {
+    Criterion(Goal<'a>),
     Prediction,
 }
 
 impl Space {
     /// The criterion of whole rows, with MaxPro in its form for mixed factors.
-    pub(crate) fn value(&self, points: &Points, aim: &mut Aim) -> Result<f64> {
-        let Aim::Goal(goal) = aim else { return self.prediction_error(points) };
-        let seen = Seen::new(self, goal);
-        let problem = Problem::mixed(seen.of(points.as_slice()), 0, &seen.kinds);
+    pub(crate) fn value(&self, points: &Points, goal: &mut DesignGoal) -> Result<f64> {
+        let DesignGoal::Criterion(goal) = goal else { return self.prediction_error(points) };
+        let active = ActiveColumns::new(self, goal);
+        let problem = Problem::mixed(active.of(points.as_slice()), 0, &active.kinds);
         match goal {
             Goal::BuiltIn(criterion) => problem.value(*criterion, &problem.start),
             Goal::Own(objective) => objective.value(&problem.start),
@@ -25,13 +25,13 @@ impl Space {
 }
 
 /// The columns that a criterion sees: all but the constants. A user's own may count on them all.
-pub(super) struct Seen {
+pub(super) struct ActiveColumns {
     pub columns: Vec<usize>,
     pub kinds: Vec<Kind>,
     d: usize,
 }
 
-impl Seen {
+impl ActiveColumns {
     pub fn new(space: &Space, goal: &Goal) -> Self {
         let varies = |k: &usize| space.factors[*k].count() != 1;
         let keeps_all = matches!(goal, Goal::Own(_)) || !(0..space.d()).any(|k| varies(&k));

@@ -1,4 +1,4 @@
-//! Eigenvalues of a small symmetric matrix, with the same bits on every machine.
+//! Eigenvalues of a small symmetric matrix.
 
 /// Each eigenvalue with its unit vector, the least first, by cyclic Jacobi rotations.
 pub(crate) fn symmetric_eigen(mut matrix: Vec<Vec<f64>>) -> Vec<(f64, Vec<f64>)> {
@@ -32,22 +32,10 @@ pub(crate) fn symmetric_eigen(mut matrix: Vec<Vec<f64>>) -> Vec<(f64, Vec<f64>)>
     pairs
 }
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// The values less their mean, scaled to length one; all zero if they are equal but for rounding.
-pub(crate) fn standardized(mut values: Vec<f64>) -> Vec<f64> {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    values.iter_mut().for_each(|x| *x -= mean);
-    let length = dot(&values, &values).sqrt();
-    values.iter_mut().for_each(|x| *x = if length > 1e-9 { *x / length } else { 0.0 });
-    values
-}
-
 #[cfg(test)]
 #[test]
 fn the_vectors_are_orthonormal_and_only_stretched() {
+    use super::dot;
     let matrix =
         Vec::from_iter((0..6).map(|i| Vec::from_iter((0..6).map(|j| f64::from(i * j % 5)))));
     let pairs = symmetric_eigen(matrix.clone());

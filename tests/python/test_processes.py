@@ -120,7 +120,7 @@ def test_a_print_beside_a_progress_bar_stays_on_standard_output(monkeypatch):
 def test_a_long_call_needs_nothing_of_standard_error(kind):
     (closed := io.StringIO()).close()
     with redirect_stderr({"absent": None, "closed": closed, "bare": object()}[kind]):
-        assert len(sf.optimal_lhs(30, 4, time_limit=0.1)) == 30
+        assert len(sf.optimal_lhs(30, 4, time_limit=0.1, seed=1)) == 30
         assert len(sf.screen([sf.faure(4, 2)], "mindist")["mindist"]) == 1
 
 

@@ -13,16 +13,15 @@ import os
 import sys
 import warnings
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-FloatArray: TypeAlias = "NDArray[np.float64]"
-IndexArray: TypeAlias = "NDArray[np.intp]"
-Bounds: TypeAlias = "tuple[ArrayLike, ArrayLike]"
+FloatArray: TypeAlias = NDArray[np.float64]
+IndexArray: TypeAlias = NDArray[np.intp]
+Bounds: TypeAlias = tuple[ArrayLike, ArrayLike]
+StrPath: TypeAlias = str | os.PathLike[str]
 Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
 
 _FLOAT64 = np.dtype(np.float64)
@@ -66,11 +65,15 @@ def _is_ready(array: NDArray[Any]) -> bool:
     return array.dtype is _FLOAT64 and (flags := array.flags).c_contiguous and flags.aligned
 
 
+def is_real(value: object) -> bool:
+    """Tell whether this is a real number, a decimal or a truth value."""
+    is_decimal = isinstance(value, numbers.Number) and not isinstance(value, numbers.Complex)
+    return isinstance(value, numbers.Real | np.bool_) or is_decimal
+
+
 def _require_numbers(cells: NDArray[Any], name: str) -> None:
     for index in np.ndindex(cells.shape):
-        cell = cells[index]
-        is_decimal = isinstance(cell, numbers.Number) and not isinstance(cell, numbers.Complex)
-        if not (isinstance(cell, numbers.Real | np.bool_) or is_decimal):
+        if not is_real(cell := cells[index]):
             place = " at row {}, column {}".format(*index) if len(index) == 2 else ""
             raise TypeError(f"{name} must hold real numbers, got {cell!r:.60}{place}")
 
@@ -86,24 +89,30 @@ def as_points(x: object, name: str = "x") -> FloatArray:
     return points
 
 
-def as_bounds(bounds: Bounds, d: int, name: str = "bounds") -> tuple[list[float], list[float]]:
-    """Return ``(lower, upper)`` with ``d`` values each; a single number serves every column."""
-    rule = f"{name} must be (lower, upper), each a number or {d} numbers"
+def as_sides(pair: Any, d: int, name: str, form: str) -> tuple[list[float], list[float]]:
+    """Return two lists of ``d`` values; a single number serves every column."""
+    rule = f"{name} must be {form}, each a number or {d} numbers"
     try:
-        lower, upper = bounds
+        first, second = pair
     except (TypeError, ValueError):
-        raise ValueError(f"{rule}, got {bounds!r:.80}") from None
-    sides = [as_numbers(side, name) for side in (lower, upper)]
-    if any(side.shape not in ((), (d,)) for side in sides):
-        raise ValueError(f"{rule}, got shapes {sides[0].shape} and {sides[1].shape}")
-    if not isinstance(bounds, tuple) and all(s.shape == (2,) and s[0] < s[1] for s in sides):
-        (a, b), (c, e) = (side.tolist() for side in sides)
-        if b != c:
+        raise ValueError(f"{rule}, got {pair!r:.80}") from None
+    first, second = as_numbers(first, name), as_numbers(second, name)
+    if not {first.shape, second.shape} <= {(), (d,)}:
+        raise ValueError(f"{rule}, got shapes {first.shape} and {second.shape}")
+    return np.broadcast_to(first, d).tolist(), np.broadcast_to(second, d).tolist()
+
+
+def as_bounds(bounds: Bounds, d: int) -> tuple[list[float], list[float]]:
+    """Return ``(lower, upper)`` with ``d`` values each."""
+    lower, upper = as_sides(bounds, d, "bounds", "(lower, upper)")
+    if d == 2 and not isinstance(bounds, tuple):
+        (a, b), (c, e) = lower, upper
+        if a < b and c < e and b != c:
             raise ValueError(
-                f"{name} must be a tuple (lower, upper), got a sequence that could be a range for "
+                "bounds must be a tuple (lower, upper), got a sequence that could be a range for "
                 f"each factor; if it is, write ([{a}, {c}], [{b}, {e}])"
             )
-    return np.broadcast_to(sides[0], d).tolist(), np.broadcast_to(sides[1], d).tolist()
+    return lower, upper
 
 
 def finite_points(x: object, name: str = "x") -> FloatArray:

@@ -1,22 +1,18 @@
 """Names for columns, and their scaling and rounding on the way out."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common.checks import Bounds, FloatArray, as_bounds, as_count, as_points
 from spacefilling._common.frames import as_frame
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-Columns: TypeAlias = "dict[str, NDArray[Any]]"
+Columns: TypeAlias = dict[str, NDArray[Any]]
 _Given = TypeVar("_Given")
 
 #: No float has a digit further from the decimal point than this.

@@ -1,4 +1,4 @@
-"""Reads named columns from whatever holds them."""
+"""Reads named columns from whatever holds them, and hands them to Polars."""
 
 from __future__ import annotations
 
@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from spacefilling._common.text import shown
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+    import polars as pl
 
 
-class Frame(Mapping[Any, "NDArray[Any]"]):
+class Frame(Mapping[Any, NDArray[Any]]):
     """Columns by name, in order. Each is converted when it is read, and may be the user's own."""
 
     def __init__(self, names: Iterable[Any], column: Callable[[Any], Any]) -> None:
@@ -42,7 +43,7 @@ class Frame(Mapping[Any, "NDArray[Any]"]):
 
 def is_design(source: object) -> bool:
     """Return whether this is a `Design`, which the lower layers cannot import."""
-    return hasattr(type(source), "_value_name")
+    return hasattr(type(source), "_subset")
 
 
 def as_frame(source: Any, argument: str = "x") -> Frame | None:
@@ -80,3 +81,19 @@ def _foreign_frame(source: Any, argument: str) -> Frame:
     if isinstance(frame, nw.DataFrame):
         return Frame(frame.columns, lambda name: frame.get_column(name).to_numpy())
     return Frame(source.columns, source.__getitem__)
+
+
+def polars_frame(columns: Mapping[str, NDArray[Any]]) -> pl.DataFrame:
+    """Return the columns as a Polars frame, with missing values as null."""
+    import polars as pl
+
+    series = {
+        name: pl.Series(name, data.tolist() if data.dtype == object else data, strict=False)
+        for name, data in columns.items()
+    }
+    return pl.DataFrame(series).fill_nan(None)
+
+
+def is_missing(cell: object) -> bool:
+    """Tell whether a cell is None, NaN or the like. pandas' NA cannot be compared."""
+    return cell is None or (not isinstance(cell, str) and str(cell) in ("nan", "<NA>", "NaT"))

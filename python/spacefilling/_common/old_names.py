@@ -1,7 +1,5 @@
 """Opens pickles of format 1, which name classes by the private modules of release 0.1."""
 
-from __future__ import annotations
-
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any

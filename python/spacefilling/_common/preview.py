@@ -1,17 +1,14 @@
 """A short view of named columns, as text and as HTML."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from spacefilling._common.frames import is_missing
 from spacefilling._common.text import printable
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 #: Rows of cells, the header first.
 Grid: TypeAlias = list[list[str]]
@@ -33,7 +30,7 @@ def preview(names: Sequence[str], column: Callable[[int], NDArray[Any]], n: int)
         values = column(index)
         style = _style(values)
         cells = (_GAP if row is None else _value(values[row], style) for row in rows)
-        shown.append([_cell(names[index]), *cells])
+        shown.append([cell_text(names[index]), *cells])
     return [list(row) for row in zip(*shown, strict=True)]
 
 
@@ -72,17 +69,17 @@ def _style(values: NDArray[Any]) -> str:
     if values.dtype.kind != "f":
         return ""
     largest = np.fmax.reduce(np.abs(values))
-    is_missing = np.isnan(values)
-    if is_missing.any() and (values == values.round())[~is_missing].all():
+    gaps = np.isnan(values)
+    if gaps.any() and (values == values.round())[~gaps].all():
         # Whole numbers, which are floats only to hold NaN.
         return ".15g"
     return ".4f" if 0.1 <= largest < 1e6 else ".5g"
 
 
 def _value(value: Any, style: str) -> str:
-    is_missing = value is None or (isinstance(value, float) and np.isnan(value))
-    return "-" if is_missing else _cell(format(value, style))
+    return "-" if is_missing(value) else cell_text(format(value, style))
 
 
-def _cell(text: str) -> str:
+def cell_text(text: str) -> str:
+    """Return text that is short and on one line."""
     return printable(text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 3] + _GAP)

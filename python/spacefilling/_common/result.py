@@ -1,7 +1,5 @@
 """What all results share: they are immutable, and stay so through a pickle."""
 
-from __future__ import annotations
-
 import importlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

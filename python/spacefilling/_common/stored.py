@@ -1,7 +1,5 @@
 """How objects are pickled: by public names and with a version, so that any file may move."""
 
-from __future__ import annotations
-
 import importlib
 from typing import Any, TypeVar
 

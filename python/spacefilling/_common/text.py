@@ -1,5 +1,6 @@
-"""Pieces of one-line messages."""
+"""Pieces of one-line messages and options."""
 
+import csv
 from collections.abc import Sequence
 
 
@@ -23,3 +24,11 @@ def printable(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Return "1 row" or "2 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def split_names(text: str) -> list[str]:
+    """Split at the commas outside double quotes. Text that is not such a list gives no names."""
+    try:
+        return [name.strip() for name in next(csv.reader([text], skipinitialspace=True))]
+    except csv.Error:
+        return []

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import field
-from typing import IO, TYPE_CHECKING, Any, ClassVar
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from spacefilling._common.checks import as_points, warn
+from spacefilling._common.checks import Bounds, FloatArray, IndexArray, as_points, warn
 from spacefilling._common.columns import Columns, as_names, names_of, numbered, present
+from spacefilling._common.frames import polars_frame
 from spacefilling._common.preview import as_html, as_text, preview
 from spacefilling._common.result import Result, draw, result
 from spacefilling._common.text import listed
+from spacefilling._designs.history import History
 
 if TYPE_CHECKING:
-    import os
-
     import pandas as pd
     import polars as pl
-    from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-    from spacefilling._common.checks import Bounds, FloatArray, IndexArray
-    from spacefilling._designs.history import History
+#: What each generator's ``value`` is called, where its settings name no criterion.
+_VALUE_NAMES = {
+    "clustering": "cluster error",
+    "cover": "cover criterion",
+    "dmax": "log-determinant",
+    "minimax": "fill distance",
+    "strauss": "energy",
+    "wsp": "mindist",
+}
 
 
 @result
@@ -73,9 +81,6 @@ class Design(Result):
     names: tuple[str, ...] = ()
     # The columns in real units, where `points` are not. Given values come back to the last digit.
     _values: tuple[NDArray[Any], ...] | None = None
-
-    #: What ``value`` is called when the settings name no criterion.
-    _value_name: ClassVar[str] = "value"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -227,11 +232,7 @@ class Design(Result):
         >>> sf.faure(2, 2).to_polars().rows()
         [(0.5, 0.5), (0.25, 0.75)]
         """
-        import polars as pl
-
-        columns = self.to_dict(names=names, bounds=bounds, decimals=decimals)
-        plain = {name: v.tolist() if v.dtype == object else v for name, v in columns.items()}
-        return pl.DataFrame(plain, strict=False).fill_nan(None)
+        return polars_frame(self.to_dict(names=names, bounds=bounds, decimals=decimals))
 
     def to_csv(
         self,
@@ -272,7 +273,8 @@ class Design(Result):
     def _summary(self) -> str:
         facts = [f"{self.n} x {self.d} from {self.generator}"]
         if self.value is not None:
-            facts.append(f"{self.settings.get('criterion', self._value_name)} {self.value:.6g}")
+            name = self.settings.get("criterion", _VALUE_NAMES.get(self.generator, "value"))
+            facts.append(f"{name} {self.value:.6g}")
         if self.seed is not None:
             facts.append(f"seed {self.seed}")
         return f"Design: {', '.join(facts)}"

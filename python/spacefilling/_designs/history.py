@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from spacefilling._common.checks import FloatArray
 from spacefilling._common.result import Result, draw, result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from numpy.typing import NDArray
-
-    from spacefilling._common.checks import FloatArray
 
 
 @result

@@ -1,23 +1,19 @@
 """The conditions under which factors exist, from text that is parsed and never evaluated."""
 
-from __future__ import annotations
-
 import graphlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, reduce
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from spacefilling._common.checks import FloatArray
 from spacefilling._common.text import listed, shown
 from spacefilling._space.factors import ROUNDING, Factor, Levels, cells
 from spacefilling._space.labels import positions, spelling
 from spacefilling._space.linear import COMPARISONS, Count, Linear, Parser, Terms, Word
-
-if TYPE_CHECKING:
-    from spacefilling._common.checks import FloatArray
-    from spacefilling._space.predicate import Mask
+from spacefilling._space.predicate import Mask
 
 #: A test as plain data: ``("or" | "and", *trees)``, ``("not", tree)``, ``("in", column, positions,
 #: negated)``, ``("linear", terms, relation, bound, negated)`` or ``("count", columns, least, most,

@@ -6,21 +6,18 @@ import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from spacefilling._common.checks import FloatArray
 from spacefilling._common.text import printable
+from spacefilling._space.conditions import Condition
 from spacefilling._space.factors import Bounded, Factor, Integer, Levels
 from spacefilling._space.labels import with_missing
+from spacefilling._space.linear import Count, Linear
 from spacefilling._space.predicate import LazyColumns, Mask, Predicate
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from spacefilling._common.checks import FloatArray
-    from spacefilling._space.conditions import Condition
-    from spacefilling._space.linear import Count, Linear
 
 _Result = TypeVar("_Result")
 _PROBE_ROWS = 64
@@ -35,13 +32,19 @@ class _UnexpectedColumn(BaseException):
 
 @dataclass(frozen=True)
 class Judge:
-    """A function of whole rows in the unit cube, and of the mask of the cells that exist."""
+    """A user's function, called with rows in the unit cube and the mask of the cells that exist."""
 
+    space: Description
+    predicate: Predicate
     reads: list[int]
-    function: Callable[[FloatArray, Mask], Mask]
 
     def __call__(self, points: FloatArray, present: Mask) -> Mask:
-        return self.function(points, present)
+        def column(index: int) -> NDArray[Any]:
+            if index not in self.reads:
+                raise _UnexpectedColumn(index)
+            return self.space.column(points, present, index)
+
+        return self.predicate(LazyColumns(list(self.space.factors), column), len(points))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +87,7 @@ class Description:
         predicates = [each for each in constraints if isinstance(each, Predicate)]
         reads = self._probe(predicates)
         while True:
-            judges = (Judge(sorted(reads), partial(self._judge, p, reads)) for p in predicates)
+            judges = (Judge(self, predicate, sorted(reads)) for predicate in predicates)
             try:
                 return work(replace(self, predicates=tuple(judges)))
             except _UnexpectedColumn as unexpected:
@@ -106,16 +109,6 @@ class Description:
             with contextlib.suppress(Exception):
                 predicate(columns, _PROBE_ROWS)
         return set(map(names.index, columns.read))
-
-    def _judge(
-        self, predicate: Predicate, reads: set[int], points: FloatArray, present: Mask
-    ) -> Mask:
-        def column(index: int) -> NDArray[Any]:
-            if index not in reads:
-                raise _UnexpectedColumn(index)
-            return self.column(points, present, index)
-
-        return predicate(LazyColumns(list(self.factors), column), len(points))
 
 
 def _domain(factor: Factor) -> tuple[str, Any]:

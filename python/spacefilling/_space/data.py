@@ -1,7 +1,5 @@
 """A space as plain data that JSON holds, and back without running any code."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from typing import Any
@@ -32,7 +30,7 @@ def to_data(space: Space) -> dict[str, Any]:
             raise ValueError(f"factor {shown(name)} cannot be stored as data: {error}") from None
     return {
         "factors": factors,
-        "constraints": [each for each in space.constraints if isinstance(each, str)],
+        "constraints": space._texts(),
         "correlation": [[*pair, r] for pair, r in space.correlation.items()],
         "only_if": space.only_if,
         "left_out": [predicate.label for predicate in space._predicates()],

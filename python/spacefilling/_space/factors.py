@@ -9,17 +9,15 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common.checks import FloatArray, as_number
 from spacefilling._common.stored import part, public
 from spacefilling._common.text import listed
 from spacefilling._space.labels import as_array, as_level, positions, spelling
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 #: Beyond this, a float no longer tells the centre of one level from that of the next.
 _LARGEST_INTEGER = 10**14
@@ -38,14 +36,6 @@ def centres(indices: NDArray[Any], count: int) -> FloatArray:
 def cells(unit: FloatArray, count: int) -> NDArray[np.int64]:
     """Return the level, out of ``count``, that each place in the unit interval belongs to."""
     return np.minimum((unit * count).astype(np.int64), count - 1)
-
-
-def stretched(unit: FloatArray, low: float | FloatArray, high: float | FloatArray) -> FloatArray:
-    """Map the unit interval to a range, reaching both ends exactly."""
-    values = np.minimum(low + unit * (high - low), high)
-    # Zero often means "off", so the place nearest to it must give it exactly.
-    values = np.where(np.abs(values) <= -4 * _LEAST_TAIL * low, 0.0, values)
-    return np.where(unit == 1, high, values)
 
 
 @part
@@ -141,7 +131,10 @@ class Range(Bounded):
         return f"({self.low:.15g}, {self.high:.15g})"
 
     def _from_unit(self, unit: FloatArray) -> FloatArray:
-        return stretched(unit, self.low, self.high)
+        values = np.minimum(self.low + unit * (self.high - self.low), self.high)
+        # Zero often means "off", so the place nearest to it must give it exactly.
+        values = np.where(np.abs(values) <= -4 * _LEAST_TAIL * self.low, 0.0, values)
+        return np.where(unit == 1, self.high, values)
 
 
 @public

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import tomllib
 from contextlib import suppress
 from itertools import starmap
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from spacefilling._common.checks import warn
-from spacefilling._common.text import listed, shown
+from spacefilling._common.text import listed, shown, split_names
 from spacefilling._space import data, ranges
 from spacefilling._space.factors import Integer, Log
 from spacefilling._space.space import Space
@@ -88,8 +89,6 @@ def read_space_file(source: Source) -> tuple[Space, dict[str, Any]]:
 
 
 def _parsed(content: bytes | str, notes: list[str]) -> dict[str, Any]:
-    import tomllib
-
     if len(content) > _MOST_BYTES:
         raise ValueError("larger than the limit of 1 MiB for a space")
     if isinstance(content, bytes) and content.startswith(ZIP_START):
@@ -129,9 +128,7 @@ def _as_space(document: dict[str, Any], notes: list[str]) -> Space:
         raise ValueError(f"there must be a table [factors], with lines such as temp = {_TABLES}")
     conditions = document.get("only_if", {})
     if not isinstance(conditions, dict):
-        raise ValueError(
-            """[only_if] must be a table, with lines such as b = "a == 'on'" """.strip()
-        )
+        raise ValueError("[only_if] must be a table, with lines such as b = \"a == 'on'\"")
     for table in (entries, conditions, *entries.values()):
         match table:
             case {"constraints": str() | list()} | {"correlation": [list(), *_]}:
@@ -288,12 +285,7 @@ def parse_factor(text: str) -> object:
 
 
 def _levels(text: str) -> list[Any]:
-    import csv
-
-    try:
-        labels = [label.strip() for label in next(csv.reader([text], skipinitialspace=True))]
-    except csv.Error:
-        labels = []
+    labels = split_names(text)
     # One label is far more often a slip, such as 20-80 or 20..80, than a constant.
     if len(labels) == 2 and labels[0] and not labels[1]:
         labels.pop()

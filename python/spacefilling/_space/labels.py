@@ -1,19 +1,15 @@
 """Labels, and how to know them again after a file or a frame has retyped them."""
 
-from __future__ import annotations
-
 import datetime
 import math
 import re
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from spacefilling._common.checks import FloatArray
+from spacefilling._common.checks import FloatArray
 
 _TIMES = np.datetime64 | np.timedelta64
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d(:\d\d){0,2}(\.\d+)?)?")

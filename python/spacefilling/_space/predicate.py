@@ -1,25 +1,21 @@
 """Constraints that are functions of the columns."""
 
-from __future__ import annotations
-
 import contextlib
 import pickle
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from spacefilling._common.stored import part
 from spacefilling._common.text import listed
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-Mask: TypeAlias = "NDArray[np.bool_]"
-Function: TypeAlias = "Callable[[Mapping[str, NDArray[Any]]], ArrayLike]"
+Mask: TypeAlias = NDArray[np.bool_]
+Function: TypeAlias = Callable[[Mapping[str, NDArray[Any]]], ArrayLike]
 
 
-class LazyColumns(Mapping[str, "NDArray[Any]"]):
+class LazyColumns(Mapping[str, NDArray[Any]]):
     """What a constraint is given: each column is computed when it is first read."""
 
     def __init__(self, names: Sequence[str], column: Callable[[int], NDArray[Any]]) -> None:

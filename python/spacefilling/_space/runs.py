@@ -1,13 +1,12 @@
 """Finished runs from a design, a frame, a table or a file, checked against a space."""
 
-from __future__ import annotations
-
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common.checks import FloatArray
 from spacefilling._common.columns import Columns, numbered
@@ -17,9 +16,6 @@ from spacefilling._core.criteria import in_unit_cube
 from spacefilling._space.factors import Bounded, Distribution, Factor
 from spacefilling._space.labels import as_level, with_missing
 from spacefilling._tables import Table, open_table
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 class _Space(Protocol):
@@ -58,19 +54,8 @@ def read_runs(space: _Space, source: Any, argument: str, *, beyond: bool = False
     """
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         source = open_table(source)
-    locate: Callable[[int, str], str]
-    if isinstance(source, Table):
-        table, names = source, column_names(space, source)
-        given = _from_table(space, table, names)
-
-        def locate(row: int, name: str) -> str:
-            return table._locate(row, names[name])
-    else:
-        given = _from_memory(space, source, argument)
-
-        def locate(row: int, name: str) -> str:
-            return f"{argument}: row {row}, column {shown(name)}"
-
+    is_file = isinstance(source, Table)
+    given = _from_table(space, source) if is_file else _from_memory(space, source, argument)
     factors = space.factors
     values = {name: _as_floats(v) if factors[name]._is_numeric else v for name, v in given.items()}
     points = np.column_stack([factor._to_unit(values[name]) for name, factor in factors.items()])
@@ -86,8 +71,11 @@ def read_runs(space: _Space, source: Any, argument: str, *, beyond: bool = False
         advice = "correct it, or widen the factor"
         if name in space.only_if and not is_known[bad[0], k]:
             advice = f"it must have a value where {printable(space.only_if[name]):.100}"
+        place = f"{argument}: row {bad[0]}, column {shown(name)}"
+        if is_file:
+            place = source._locate(bad[0], column_names(space, source)[name])
         raise ValueError(
-            f"{locate(int(bad[0]), name)}{more}: {as_level(given[name][bad[0]])!r:.40} is not "
+            f"{place}{more}: {as_level(given[name][bad[0]])!r:.40} is not "
             f"{factors[name]._rule}; {advice}"
         )
     columns = {}
@@ -121,7 +109,8 @@ def _as_own(
     return mixed.astype(own.dtype) if is_whole else mixed
 
 
-def _from_table(space: _Space, table: Table, names: dict[str, str]) -> Columns:
+def _from_table(space: _Space, table: Table) -> Columns:
+    names = column_names(space, table)
     numeric = [name for name, factor in space.factors.items() if factor._is_numeric]
     certain = [name for name in numeric if name not in space.only_if]
     matrix = table.numeric([names[name] for name in certain]) if certain else np.empty((0, 0))
@@ -169,8 +158,8 @@ def _from_rows(space: _Space, source: Any, argument: str) -> Columns:
 
 
 def _as_floats(values: NDArray[Any]) -> FloatArray:
-    """Return a copy as floats, with NaN for whatever is not a number."""
-    if values.dtype.kind in "fiu":
+    """Return a copy as floats, with NaN for whatever is not a number or is masked."""
+    if values.dtype.kind in "fiu" and not hasattr(values, "mask"):
         return values.astype(np.float64)
 
     def number(value: Any) -> float:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from html import escape
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import FloatArray, as_number, as_points
 from spacefilling._common.columns import Columns, as_names
@@ -23,9 +24,6 @@ from spacefilling._space.labels import with_missing
 from spacefilling._space.linear import Count, Linear, parse_constraint
 from spacefilling._space.predicate import Function, LazyColumns, Mask, Predicate
 from spacefilling._space.runs import Runs, read_runs
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 _Result = TypeVar("_Result")
 
@@ -181,18 +179,21 @@ class Space:
         """Return each factor's number of levels, and whether they have an order."""
         return [(factor._count, factor._is_numeric) for factor in self._factors.values()]
 
-    def _constrained(self, more: Iterable[str | Function]) -> Space:
-        """Return this space with further constraints."""
-        constraints = [*self.constraints, *more]
+    def _extended(self, constraints: Iterable[str | Function] = (), **more: Any) -> Space:
+        """Return this space with more constraints, ``correlation`` or ``only_if``; theirs win."""
         return Space(
-            self._factors, constraints, correlation=self._correlation, only_if=self._only_if
+            self._factors,
+            [*self.constraints, *constraints],
+            correlation={**self._correlation, **more.get("correlation", {})},
+            only_if={**self._only_if, **more.get("only_if", {})},
         )
 
     @cached_property
     def _described(self) -> Description:
         """The space for the core, but for its functions."""
-        texts = (each for each in self._constraints if isinstance(each, str))
-        relations = [each for text in texts for each in parse_constraint(text, self._factors)]
+        relations = [
+            each for text in self._texts() for each in parse_constraint(text, self._factors)
+        ]
         return Description(
             factors=self._factors,
             linear=[each for each in relations if isinstance(each, Linear)],
@@ -203,7 +204,7 @@ class Space:
 
     def _rules(self) -> dict[str, list[tuple[Any, Tree]]]:
         """Return the text constraints, and the conditions in their order, as plain data."""
-        texts = [each for each in self._constraints if isinstance(each, str)]
+        texts = self._texts()
         trees = (("and", *map(as_tree, parse_constraint(text, self._factors))) for text in texts)
         conditions = [(each.column, each.test) for each in self._described.conditions]
         return {"constraints": list(zip(texts, trees, strict=True)), "only_if": conditions}
@@ -243,6 +244,9 @@ class Space:
                 picked = [column[rows] for column in values]
                 allowed[rows] = predicate(LazyColumns(self.names, picked.__getitem__), len(rows))
         return allowed
+
+    def _texts(self) -> list[str]:
+        return [each for each in self._constraints if isinstance(each, str)]
 
     def _predicates(self) -> list[Predicate]:
         return [each for each in self._constraints if isinstance(each, Predicate)]

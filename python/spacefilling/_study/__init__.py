@@ -3,9 +3,5 @@
 `study` is the front. It keeps `records` of the runs in a `folder`. `results` reads what is told,
 `matching` finds the runs that it belongs to, and `merging` enters it. `surrogates` fits and keeps
 the models, `choice` picks the next runs, and `status` says where the study stands. `runner` gives
-runs to a `function` or a `program`.
+runs to the `simulators`.
 """
-
-from spacefilling._study.study import Study
-
-__all__ = ["Study"]

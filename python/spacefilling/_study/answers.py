@@ -1,7 +1,5 @@
 """Finds a program's answer in what it wrote."""
 
-from __future__ import annotations
-
 import json
 import re
 

@@ -12,7 +12,7 @@ import numpy as np
 from spacefilling._common.checks import FloatArray, warn
 from spacefilling._common.columns import Columns
 from spacefilling._common.text import counted
-from spacefilling._designs.plan import design
+from spacefilling._designs.plan.planning import design
 from spacefilling._space.runs import read_runs
 from spacefilling._space.space import Space
 from spacefilling._study.adaptive import LIKELY_TO_FAIL, adaptive_points, distinct

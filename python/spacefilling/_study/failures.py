@@ -1,7 +1,5 @@
 """Learns where runs fail."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -14,7 +12,7 @@ from spacefilling._space.factors import cells
 from spacefilling._space.space import Space
 
 #: For points in the unit cube, the chance that a run there fails.
-Chance: TypeAlias = "Callable[[FloatArray], FloatArray]"
+Chance: TypeAlias = Callable[[FloatArray], FloatArray]
 
 _TREES = 40
 _MOST_LABELS = 30

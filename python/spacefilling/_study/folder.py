@@ -18,7 +18,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from spacefilling._common.text import printable
+from spacefilling._common.checks import StrPath
+from spacefilling._common.text import listed, printable
 from spacefilling._space.files import read_space, space_text
 from spacefilling._space.space import Space
 from spacefilling._study import runs_file
@@ -148,7 +149,39 @@ class Settings:
     functions: tuple[str, ...]
 
 
-def create(path: Path, space: Space, seed: int) -> None:
+def as_folder(path: StrPath) -> Path:
+    """Return the absolute path."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must name a folder, got {path!r:.60}")
+    if not os.fspath(path):
+        raise ValueError("path must name a folder, got ''")
+    return Path(path).expanduser().absolute()
+
+
+def attach(path: StrPath, space: Space, seed: int, is_chosen: bool) -> tuple[Folder, int]:
+    """Return a study of this space and its seed, which must be `seed` if the user chose that."""
+    place = as_folder(path)
+    if not (place / SETTINGS).exists():
+        _create(place, space, seed)
+    settings = load(place)
+    start = f"the study in {printable(str(place))}"
+    if not _is_same(settings.space, space):
+        raise ValueError(
+            f"{start} has other factors or constraints; open it with Study.open, change its "
+            f"{SPACE}, or choose another folder"
+        )
+    if len(functions := settings.functions) != len(space._predicates()):
+        had = f"the functions {listed(functions)}" if functions else "no functions"
+        raise ValueError(
+            f"{start} has {had} as constraints, but was given {len(space._predicates())}; "
+            "pass the same ones again"
+        )
+    if is_chosen and seed != settings.seed:
+        raise ValueError(f"{start} has the seed {settings.seed}, not {seed}")
+    return Folder(space, place), settings.seed
+
+
+def _create(path: Path, space: Space, seed: int) -> None:
     """Make the folder a study, unless it is one. No file of the user's is replaced."""
     text = space_text(space)
     functions = [getattr(each.function, "__name__", "function") for each in space._predicates()]
@@ -170,7 +203,7 @@ def create(path: Path, space: Space, seed: int) -> None:
             return
         has_space = (path / SPACE).exists()
         for name, is_other in (
-            (SPACE, has_space and not is_same(read_space(path / SPACE), space)),
+            (SPACE, has_space and not _is_same(read_space(path / SPACE), space)),
             (RUNS, (path / RUNS).exists() and (path / RUNS).read_bytes() != empty),
         ):
             if is_other:
@@ -209,6 +242,6 @@ def load(path: Path) -> Settings:
     return Settings(read_space(path / SPACE), int(str(seed)), tuple(map(str, functions or ())))
 
 
-def is_same(stored: Space, given: Space) -> bool:
+def _is_same(stored: Space, given: Space) -> bool:
     """Tell whether a space is the one that was stored, functions aside."""
     return space_text(stored) == space_text(read_space(io.StringIO(space_text(given))))

@@ -1,7 +1,5 @@
 """The space that a table of finished runs suggests."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

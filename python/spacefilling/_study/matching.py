@@ -1,18 +1,12 @@
 """Finds the runs that told rows stand for, though their values may have been rounded."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common.checks import FloatArray, IndexArray
 from spacefilling._common.columns import Columns
 from spacefilling._space.factors import Factor
 from spacefilling._space.space import Space
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 #: A row is taken for a rounded run only if rows that are not would come so near this seldom.
 _CHANCE = 0.05

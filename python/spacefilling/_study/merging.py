@@ -1,7 +1,5 @@
 """Enters told results in the records: all of them, or none if one is refused."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Iterable

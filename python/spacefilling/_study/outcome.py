@@ -1,17 +1,15 @@
 """What a simulator gives back for one run."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
+from spacefilling._common.checks import is_real
 from spacefilling._common.text import listed, printable
 from spacefilling._study.records import RESERVED
-from spacefilling._study.results import is_number
 
 _LONGEST_REASON = 300
 
@@ -25,22 +23,6 @@ class Outcome:
     reason: str = ""
     #: A traceback, or the end of a program's error output.
     detail: str = ""
-
-
-class Simulator(Protocol):
-    """Makes runs, on any worker, and keeps each outcome on disk until the study has stored it."""
-
-    def __call__(self, run: int, inputs: dict[str, Any]) -> Outcome:
-        """Make a run, unless an earlier call, which may have been killed, has made it."""
-
-    def forget(self, run: int) -> None:
-        """Drop the copy of an outcome that has been stored."""
-
-    def start(self) -> None:
-        """Get ready for the first run."""
-
-    def stop(self) -> None:
-        """End the runs that are under way, if that can be done."""
 
 
 def failure(reason: str, detail: str = "") -> Outcome:
@@ -80,6 +62,6 @@ def _number(value: Any) -> float | None:
     if hasattr(value, "item") and np.size(value) == 1:
         value = value.item()
     try:
-        return float(value) if is_number(value) else None
+        return float(value) if is_real(value) else None
     except OverflowError:
         return math.inf

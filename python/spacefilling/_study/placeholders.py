@@ -1,7 +1,5 @@
 """Puts a run's values where a command or an input file says ``{name}``."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Mapping, Sequence

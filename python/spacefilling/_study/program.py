@@ -1,7 +1,5 @@
 """An external program as the simulator. No shell is involved, so a value is only ever text."""
 
-from __future__ import annotations
-
 import json
 import math
 import os
@@ -15,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from spacefilling._common.checks import as_number
+from spacefilling._common.checks import StrPath, as_number
 from spacefilling._common.text import shown
 from spacefilling._space.space import Space
 from spacefilling._study import supervisor
@@ -24,8 +22,6 @@ from spacefilling._study.outcome import Outcome, failure, outcome_of
 from spacefilling._study.placeholders import Placeholders
 from spacefilling._study.records import RUN
 from spacefilling._study.supervisor import ENDED, INPUTS, STDERR, STDOUT, TIMED_OUT
-
-StrPath = str | os.PathLike[str]
 
 #: An answer is looked for in this much of the end of the output.
 _MOST_BYTES = 2**20
@@ -161,7 +157,9 @@ class Program:
 def _copy_names(templates: Sequence[StrPath]) -> dict[str, str]:
     """Return the name in a run's folder of each template."""
     copies = {
-        os.path.abspath(path): re.sub(r"(?<=.)\.(template|tmpl|tpl)$", "", Path(path).name)
+        os.path.abspath(Path(path).expanduser()): re.sub(
+            r"(?<=.)\.(template|tmpl|tpl)$", "", Path(path).name
+        )
         for path in templates
     }
     names = [*copies.values(), INPUTS, STDOUT, STDERR]

@@ -1,18 +1,14 @@
 """The runs of a study, column by column."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common.checks import FloatArray, IndexArray
 from spacefilling._common.columns import Columns
 from spacefilling._space.space import Space
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 RUN, STATUS, REASON = RESERVED = ("run", "status", "reason")
 PENDING, DONE, FAILED = "pending", "done", "failed"

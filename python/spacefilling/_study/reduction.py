@@ -1,7 +1,5 @@
 """Picks the candidates that lower the variance of some models most, summed over a region."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -6,22 +6,19 @@ import math
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Complex, Number, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spacefilling._common.checks import FloatArray
+from spacefilling._common.checks import FloatArray, is_real
 from spacefilling._common.columns import Columns
-from spacefilling._common.frames import as_frame
+from spacefilling._common.frames import as_frame, is_missing
 from spacefilling._common.text import listed, shown
 from spacefilling._space.space import Space
 from spacefilling._study.records import DONE, FAILED, PENDING, REASON, RESERVED, RUN, STATUS
 from spacefilling._tables import Table, open_table
 from spacefilling._tables.matrix import names_runs, reason_to_omit
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 #: In a response or a status, each of these says that the run failed.
 FAILURE_WORDS = ("failed", "fail", "failure", "error", "crashed", "diverged", "timeout")
@@ -65,20 +62,21 @@ def read_results(
     for name in (*space.names, *RESERVED, *known):
         if (found := cells.find(name)) is not None and found not in own.values():
             own.setdefault(name, found)
+    words = {word.lower() for word in (*FAILURE_WORDS, *markers)}
     rest = [name for name in cells.names if name not in own.values()]
     if chosen is None:
         meant = {own[name]: name for name in known if name in own}
-        meant |= {name: name for name in rest if cells.is_response(name, markers)}
+        meant |= {name: name for name in rest if cells.is_response(name, words)}
         columns = {meant[name]: name for name in cells.names if name in meant}
     else:
-        columns = {name: _chosen(name, cells, space) for name in chosen}
-    read = {name: cells.outcomes(column, markers) for name, column in columns.items()}
+        columns = {name: _chosen(name, cells) for name in chosen}
+    read = {name: cells.outcomes(column, words) for name, column in columns.items()}
 
-    def words(name: str) -> list[str]:
+    def texts(name: str) -> list[str]:
         return cells.texts(own[name]) if name in own else [""] * cells.count
 
     return Results(
-        numbers=list(map(_run_number, words(RUN))),
+        numbers=list(map(_run_number, texts(RUN))),
         factors={
             name: cells.numbers(own[name]) if factor._is_numeric else cells.labels(own[name])
             for name, factor in space.factors.items()
@@ -86,17 +84,15 @@ def read_results(
         },
         responses={name: values for name, (values, _) in read.items()},
         blank={name: blank for name, (_, blank) in read.items()},
-        status=[_STATUSES.get(word.strip().lower(), "") for word in words(STATUS)],
-        reasons=words(REASON),
+        status=[_STATUSES.get(word.strip().lower(), "") for word in texts(STATUS)],
+        reasons=texts(REASON),
         locate=cells.locate,
         table=source if isinstance(source, Table) else None,
         others=[name for name in rest if name not in columns.values()],
     )
 
 
-def _chosen(name: str, cells: _File | _Memory, space: Space) -> str:
-    if name in (*space.names, *RESERVED):
-        raise ValueError(f"{shown(name)} is a factor or a reserved name, and cannot be a response")
+def _chosen(name: str, cells: _File | _Memory) -> str:
     if (found := cells.find(name)) is None:
         raise ValueError(f"there is no response {shown(name)} among {listed(cells.names)}")
     return found
@@ -132,14 +128,14 @@ class _File:
     def numbers(self, name: str) -> FloatArray:
         return np.array(self._columns[name].reading.numbers, dtype=np.float64)
 
-    def is_response(self, name: str, markers: Sequence[str]) -> bool:
+    def is_response(self, name: str, markers: set[str]) -> bool:
         column = self._columns[name]
         if (reason := reason_to_omit(name, column)) != "text":
             return reason is None
-        return {cell.lower() for cell in column.texts()} <= {"", *FAILURE_WORDS, *markers}
+        return {cell.lower() for cell in column.texts()} <= {"", *markers}
 
-    def outcomes(self, name: str, markers: Sequence[str]) -> tuple[FloatArray, NDArray[np.bool_]]:
-        values = self._table._outcomes(name, (*FAILURE_WORDS, *markers))
+    def outcomes(self, name: str, markers: set[str]) -> tuple[FloatArray, NDArray[np.bool_]]:
+        values = self._table._outcomes(name, markers)
         return values, np.array([not cell for cell in self._columns[name].texts()], dtype=np.bool_)
 
 
@@ -169,7 +165,7 @@ class _Memory:
         return f"table: row {row}"
 
     def texts(self, name: str) -> list[str]:
-        return ["" if _is_missing(cell) else str(cell) for cell in self._columns[name].tolist()]
+        return ["" if is_missing(cell) else str(cell) for cell in self._columns[name].tolist()]
 
     def labels(self, name: str) -> NDArray[Any]:
         return self._columns[name]
@@ -181,18 +177,18 @@ class _Memory:
             return column.astype(str).astype(np.float64)
         return np.array([_number(cell) for cell in column.tolist()], dtype=np.float64)
 
-    def is_response(self, name: str, markers: Sequence[str]) -> bool:
+    def is_response(self, name: str, markers: set[str]) -> bool:
         column = self._columns[name]
-        if column.dtype.kind in "mM" or not any(map(is_number, column.tolist())):
-            return all(cell is None for cell in column.tolist())
+        if column.dtype.kind in "mM" or not any(map(is_real, column.tolist())):
+            return all(cell is None or str(cell).lower() in markers for cell in column.tolist())
         return not (column.dtype.kind in "iu" and names_runs(name))
 
-    def outcomes(self, name: str, markers: Sequence[str]) -> tuple[FloatArray, NDArray[np.bool_]]:
+    def outcomes(self, name: str, markers: set[str]) -> tuple[FloatArray, NDArray[np.bool_]]:
         cells = self._columns[name].tolist()
         values = np.array(list(map(_number, cells)), dtype=np.float64)
-        words = {word.lower() for word in ("", "nan", *FAILURE_WORDS, *markers)}
+        words = {"", "nan", *markers}
         for row in np.flatnonzero(np.isnan(values)).tolist():
-            if not _is_missing(cell := cells[row]) and str(cell).strip().lower() not in words:
+            if not is_missing(cell := cells[row]) and str(cell).strip().lower() not in words:
                 raise ValueError(
                     f"{self.locate(row)}, column {shown(name)}: {cell!r:.40} is not a number; "
                     "give NaN for a run that failed"
@@ -201,20 +197,9 @@ class _Memory:
         return values, np.array([cell is None for cell in cells], dtype=np.bool_)
 
 
-def is_number(value: object) -> bool:
-    """Tell whether this is a real number, a decimal or a truth value."""
-    is_decimal = isinstance(value, Number) and not isinstance(value, Complex)
-    return isinstance(value, Real | np.bool_) or is_decimal
-
-
 def _is_one(value: object) -> bool:
     is_sized = hasattr(value, "__len__") and getattr(value, "ndim", None) != 0
     return isinstance(value, str) or not is_sized
-
-
-def _is_missing(cell: object) -> bool:
-    # pandas' NA cannot be compared.
-    return cell is None or str(cell) in ("nan", "<NA>")
 
 
 def _number(cell: Any) -> float:

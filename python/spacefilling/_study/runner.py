@@ -1,7 +1,5 @@
 """The loop of `Study.run`: keeps the workers busy, and stores each outcome as it comes."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Callable
@@ -17,9 +15,10 @@ from spacefilling._common.text import counted
 from spacefilling._space.space import Space
 from spacefilling._study.folder import Memory
 from spacefilling._study.merging import is_told_failure, merged
-from spacefilling._study.outcome import Outcome, Simulator, failure
+from spacefilling._study.outcome import Outcome, failure
 from spacefilling._study.records import DONE, FAILED, PENDING, Records
 from spacefilling._study.results import Results
+from spacefilling._study.simulators import Simulator
 from spacefilling._study.workers import Workers
 
 #: If so many first runs all fail, the simulator is more likely broken than the runs unlucky.

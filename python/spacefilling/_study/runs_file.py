@@ -1,7 +1,5 @@
 """`runs.csv`, which a person or a spreadsheet may have changed since it was written."""
 
-from __future__ import annotations
-
 import io
 from collections import Counter
 from pathlib import Path

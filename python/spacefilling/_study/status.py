@@ -12,8 +12,11 @@ import numpy as np
 from spacefilling._common.stored import part
 from spacefilling._common.text import counted, printable
 from spacefilling._study.history import Accuracy, Score
-from spacefilling._study.surrogates import LEAST_RUNS
+from spacefilling._study.records import DONE, FAILED, PENDING, Records
+from spacefilling._study.surrogates import LEAST_RUNS, Surrogates
 
+#: Up to so many runs a fit takes seconds, and `status` makes one unasked.
+_QUICK_FIT = 200
 _SHOWN_FITS = 6
 _SHOWN_REASONS = 5
 #: Below this error, more runs would change nothing that a plot could show.
@@ -38,6 +41,26 @@ class Status:
     history: Mapping[str, Sequence[Accuracy]]
     #: Why each failed run failed, by its number.
     reasons: Mapping[int, str]
+
+    @classmethod
+    def _of(cls, records: Records, surrogates: Surrogates, refit: bool | None) -> Status:
+        """Return the status of these records, after testing the latest models if that is wanted."""
+        counts = {name: len(records.usable(name)) for name in records.measured()}
+        for name, count in counts.items():
+            wanted = count <= _QUICK_FIT if refit is None else refit
+            if wanted and count >= LEAST_RUNS:
+                surrogates.validated(records, name)
+                surrogates.look_back(records, name)
+        rows, history = records.rows(FAILED), surrogates.history
+        return cls(
+            done=records.count(DONE),
+            failed=len(rows),
+            pending=records.count(PENDING),
+            counts=counts,
+            accuracy={name: history.validation(name, count) for name, count in counts.items()},
+            history={name: history.trend(name, count) for name, count in counts.items()},
+            reasons=dict(zip(records.numbers[rows].tolist(), records.reasons[rows], strict=True)),
+        )
 
     def advice(self, response: str) -> str:
         """Say whether more runs are likely to improve a response's model."""

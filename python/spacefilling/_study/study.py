@@ -2,38 +2,33 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 
-from spacefilling._common.checks import Seed, as_count, as_flag, as_seed, warn
+from spacefilling._common.checks import Seed, StrPath, as_count, as_flag, as_seed
 from spacefilling._common.extras import require_extra
 from spacefilling._common.stored import public
 from spacefilling._common.text import listed, printable, shown
+from spacefilling._space.predicate import Function
 from spacefilling._space.runs import read_runs
 from spacefilling._space.space import Space, as_space
 from spacefilling._study import folder
 from spacefilling._study.merging import merged
-from spacefilling._study.records import DONE, FAILED, PENDING, REASON, RESERVED, Records
-from spacefilling._study.report import Contents, notebook_view, page
+from spacefilling._study.records import FAILED, PENDING, REASON, RESERVED, Records
+from spacefilling._study.report.findings import Contents
+from spacefilling._study.report.page import destination, notebook_view, page
 from spacefilling._study.results import read_results
 from spacefilling._study.status import Status
 from spacefilling._study.surrogates import LEAST_RUNS, Surrogates
 from spacefilling._study.table import StudyTable
-from spacefilling._tables import open_table
-from spacefilling._tables.atomic import atomic_output, check_output
+from spacefilling._tables.atomic import atomic_output
 
 if TYPE_CHECKING:
-    from spacefilling._space.predicate import Function
     from spacefilling.models import Auto, Sensitivity
-
-StrPath = str | os.PathLike[str]
-
-#: Up to so many runs a fit takes seconds, and `status` makes one unasked.
-_QUICK_FIT = 200
 
 
 @public
@@ -71,12 +66,7 @@ class Study:
             )
         self._store = folder.Memory(self._space)
         if path is not None:
-            place = _as_folder(path)
-            if not (place / folder.SETTINGS).exists():
-                folder.create(place, self._space, self._seed)
-            settings = folder.load(place)
-            _check_same(settings, place, self._space, None if seed is None else self._seed)
-            self._seed, self._store = settings.seed, folder.Folder(self._space, place)
+            self._store, self._seed = folder.attach(path, self._space, self._seed, seed is not None)
         self._surrogates = Surrogates(self._space, self._store)
 
     @classmethod
@@ -91,12 +81,12 @@ class Study:
             The constraints that were given as functions, which a folder cannot hold. Without
             them, a study can be told results and can predict, but cannot choose runs.
         """
-        settings = folder.load(_as_folder(path))
+        settings = folder.load(folder.as_folder(path))
         given = [constraints] if callable(constraints) else list(constraints)
         if not all(map(callable, given)):
             raise TypeError(f"constraints must be functions, got {constraints!r:.60}")
         functions = given or [_LeftOut(name) for name in settings.functions]
-        return cls(settings.space._constrained(functions), path)
+        return cls(settings.space._extended(functions), path)
 
     @property
     def space(self) -> Space:
@@ -161,7 +151,7 @@ class Study:
         *,
         replace: bool = False,
         responses: str | Sequence[str] | None = None,
-        failed: object = (),
+        failed: Any = (),
     ) -> None:
         """Enter results. If one row is refused, nothing changes.
 
@@ -179,9 +169,10 @@ class Study:
             Further values that mark a failed run, such as -1.
         """
         replace = as_flag(replace, "replace")
-        markers = list(map(str, failed if isinstance(failed, list | tuple | set) else [failed]))
-        known = self._store.read().responses
-        results = read_results(table, self._space, known, _as_names(responses), markers)
+        is_many = np.iterable(failed) and not isinstance(failed, str)
+        markers = list(map(str, failed if is_many else [failed]))
+        known, chosen = self._store.read().responses, _as_responses(responses, self._space)
+        results = read_results(table, self._space, known, chosen, markers)
         if not results.numbers:
             return
         if not results.responses and not all(s in (FAILED, PENDING) for s in results.status):
@@ -258,21 +249,19 @@ class Study:
         batch = None if batch is None else as_count(batch, "batch")
         jobs = None if jobs is None else as_count(jobs, "jobs")
         retry, progress = as_flag(retry, "retry"), as_flag(progress, "progress")
-        made = as_simulator(
-            simulator, self._space, self.path, _as_names(responses), timeout, template, result
-        )
+        chosen = _as_responses(responses, self._space)
+        made = as_simulator(simulator, self._space, self.path, chosen, timeout, template, result)
         if len(self._store.read()) < n:
             self._require_constraints()
         with (
             self._store.lock("run", wait=False),
             workers_for(executor, jobs, is_program=not callable(simulator)) as workers,
         ):
-            runner = Runner(self._space, self._store, self._ask_quietly, made, workers)
+            runner = Runner(
+                self._space, self._store, partial(self.ask, progress=False), made, workers
+            )
             runner.run(n, batch, retry=retry, progress=progress)
         return self
-
-    def _ask_quietly(self, n: int) -> None:
-        self.ask(n, progress=False)
 
     def status(self, *, refit: bool | None = None) -> Status:
         """Count the runs, and say how good each model is and how that has changed.
@@ -290,28 +279,18 @@ class Study:
             ``accuracy[response]`` has the ``error`` and ``coverage`` in cross-validation, and
             ``history[response]`` the ``runs`` of earlier models and their ``error`` on the next.
         """
-        records = self._store.read()
-        counts = {name: len(records.usable(name)) for name in records.measured()}
-        for name, count in counts.items():
-            wanted = count <= _QUICK_FIT if refit is None else as_flag(refit, "refit")
-            if wanted and count >= LEAST_RUNS:
-                self._surrogates.validated(records, name)
-                self._surrogates.look_back(records, name)
-        rows, history = records.rows(FAILED), self._surrogates.history
-        return Status(
-            done=records.count(DONE),
-            failed=len(rows),
-            pending=records.count(PENDING),
-            counts=counts,
-            accuracy={name: history.validation(name, count) for name, count in counts.items()},
-            history={name: history.trend(name, count) for name, count in counts.items()},
-            reasons=dict(zip(records.numbers[rows].tolist(), records.reasons[rows], strict=True)),
-        )
+        refit = None if refit is None else as_flag(refit, "refit")
+        return Status._of(self._store.read(), self._surrogates, refit)
 
     def model(self, response: str | None = None) -> Auto:
         """Return the model of a response, which may be left out where there is one."""
         records = self._store.read()
-        return self._surrogates.model(records, _one_response(records, response))
+        names = _with_results(records)
+        if response is None and len(names) == 1:
+            response = names[0]
+        if response is None or response not in names:
+            raise ValueError(f"response must be one of {listed(names)}, got {response!r:.60}")
+        return self._surrogates.model(records, response)
 
     def sensitivity(self, response: str | None = None, **options: Any) -> Sensitivity:
         """Find which factors matter to a response, by ``models.sensitivity`` and its options."""
@@ -336,20 +315,11 @@ class Study:
             The factors, then ``NAME``, ``NAME_lower`` and ``NAME_upper`` for each response.
         """
         records = self._store.read()
-        _one_response(records, next(iter(records.measured()), None))
-        if isinstance(table, str | os.PathLike):
-            table = open_table(table)
-        elif isinstance(table, Mapping) and not any(np.ndim(each) for each in table.values()):
+        names = _with_results(records)
+        if isinstance(table, Mapping) and not any(np.ndim(each) for each in table.values()):
             table = [table]
         inputs = read_runs(self._space, table, "table", beyond=True).columns
-        columns = dict(inputs)
-        for name, model in self._models(records).items():
-            lower, upper = model.predict_interval(inputs, level)
-            found = {name: model.predict(inputs), f"{name}_lower": lower, f"{name}_upper": upper}
-            if shared := [key for key in found if key in columns]:
-                raise ValueError(f"two columns would be named {shown(shared[0])}; rename one")
-            columns |= found
-        return StudyTable(columns)
+        return StudyTable(self._surrogates.predictions(records, names, inputs, level))
 
     def report(self, path: StrPath | None = None) -> Path:
         """Write one HTML file that works offline, and return its path.
@@ -363,47 +333,23 @@ class Study:
         path : path, optional
             Default: ``report.html`` in the study's folder, or else in the current one.
         """
-        if not isinstance(path, str | os.PathLike | None):
-            raise TypeError(f"path must name a file, got {path!r:.60}")
-        file = (self.path or Path()) / "report.html" if path is None else Path(path).expanduser()
-        if file.is_file() and file.suffix.lower() not in (".html", ".htm"):
-            raise ValueError(f"the report would replace {shown(file)}; name a file ending in .html")
-        check_output(file)
+        file = destination(path, self.path)
         self._require_constraints()
         records = self._store.read()
         ready = [name for name in records.measured() if len(records.usable(name)) >= LEAST_RUNS]
         models = {name: self._surrogates.validated(records, name) for name in ready}
-        text = page(self._contents(records, self.status(), models))
+        text = page(self._contents(records, models, refit=None))
         with atomic_output(file) as output:
             output.write(text.encode(errors="replace"))
         return file
 
-    def _contents(self, records: Records, status: Status, models: dict[str, Auto]) -> Contents:
-        names = [name for name in records.measured() if name in status.history]
-        return Contents(
-            "Study" if self.path is None else self.path.name,
-            self._space,
-            records.columns(),
-            names,
-            models,
-            status.reasons,
-            status.history,
-            {name: (last.runs, last.error) for name, last in status.accuracy.items() if last},
-            {name: status.advice(name) for name in names},
-            self._seed,
-        )
+    def _contents(self, records: Records, models: dict[str, Auto], refit: bool | None) -> Contents:
+        title = "Study" if self.path is None else self.path.name
+        status = Status._of(records, self._surrogates, refit)
+        return Contents(title, self._space, records.columns(), status, models, self._seed)
 
     def _repr_html_(self) -> str:
-        return notebook_view(self._contents(self._store.read(), self.status(refit=False), {}))
-
-    def _models(self, records: Records) -> dict[str, Auto]:
-        """Return the models that there are enough runs for, of which there must be one."""
-        names = records.measured()
-        ready = [name for name in names if len(records.usable(name)) >= LEAST_RUNS] or names[:1]
-        models = {name: self._surrogates.model(records, name) for name in ready}
-        if lacking := [name for name in names if name not in ready]:
-            warn(f"left out {listed(lacking)}: a model needs {LEAST_RUNS} results")
-        return models
+        return notebook_view(self._contents(self._store.read(), {}, refit=False))
 
     def _require_constraints(self) -> None:
         for predicate in self._space._predicates():
@@ -428,46 +374,20 @@ class _LeftOut:
         )
 
 
-def _as_folder(path: StrPath) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must name a folder, got {path!r:.60}")
-    if not os.fspath(path):
-        raise ValueError("path must name a folder, got ''")
-    return Path(path).expanduser().absolute()
-
-
-def _check_same(settings: folder.Settings, path: Path, space: Space, seed: int | None) -> None:
-    start = f"the study in {printable(str(path))}"
-    if not folder.is_same(settings.space, space):
-        raise ValueError(
-            f"{start} has other factors or constraints; open it with Study.open, change its "
-            f"{folder.SPACE}, or choose another folder"
-        )
-    if len(functions := settings.functions) != len(space._predicates()):
-        had = f"the functions {listed(functions)}" if functions else "no functions"
-        raise ValueError(
-            f"{start} has {had} as constraints, but was given {len(space._predicates())}; "
-            "pass the same ones again"
-        )
-    if seed not in (None, settings.seed):
-        raise ValueError(f"{start} has the seed {settings.seed}, not {seed}")
-
-
-def _as_names(names: str | Sequence[str] | None) -> list[str] | None:
+def _as_responses(names: str | Sequence[str] | None, space: Space) -> list[str] | None:
     if names is None:
         return None
     given = [names] if isinstance(names, str) else list(names)
     if not given or not all(isinstance(name, str) for name in given):
         raise TypeError(f"responses must be a name or a list of names, got {names!r:.60}")
+    if taken := [name for name in given if name in (*space.names, *RESERVED)]:
+        raise ValueError(
+            f"{shown(taken[0])} is a factor or a reserved name, and cannot be a response"
+        )
     return given
 
 
-def _one_response(records: Records, response: str | None) -> str:
-    names = records.measured()
-    if not names:
-        raise ValueError("the study has no results yet; tell it some, or run it")
-    if response is None and len(names) == 1:
-        return names[0]
-    if response is None or response not in names:
-        raise ValueError(f"response must be one of {listed(names)}, got {response!r:.60}")
-    return response
+def _with_results(records: Records) -> tuple[str, ...]:
+    if names := records.measured():
+        return names
+    raise ValueError("the study has no results yet; tell it some, or run it")

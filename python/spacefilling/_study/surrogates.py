@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import re
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
@@ -15,8 +16,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spacefilling._common.checks import IndexArray
-from spacefilling._common.text import counted, shown
+from spacefilling._common.checks import IndexArray, warn
+from spacefilling._common.columns import Columns
+from spacefilling._common.text import counted, listed, shown
 from spacefilling._space.factors import Distribution
 from spacefilling._space.space import Space
 from spacefilling._study.folder import Memory
@@ -58,6 +60,26 @@ class Surrogates:
                 self._save(response, digest, model)
             self._models[response] = digest, model
         return self._models[response][1]
+
+    def predictions(
+        self, records: Records, responses: Sequence[str], inputs: Columns, level: float
+    ) -> Columns:
+        """Return the inputs, and three columns for each response that has enough results."""
+        # With no such response, the first one's error says what it lacks.
+        ready = [
+            name for name in responses if len(records.usable(name)) >= LEAST_RUNS
+        ] or responses[:1]
+        columns = dict(inputs)
+        for name in ready:
+            model = self.model(records, name)
+            lower, upper = model.predict_interval(inputs, level)
+            found = {name: model.predict(inputs), f"{name}_lower": lower, f"{name}_upper": upper}
+            if shared := [key for key in found if key in columns]:
+                raise ValueError(f"two columns would be named {shown(shared[0])}; rename one")
+            columns |= found
+        if lacking := [name for name in responses if name not in ready]:
+            warn(f"left out {listed(lacking)}: a model needs {LEAST_RUNS} results")
+        return columns
 
     def validated(self, records: Records, response: str) -> Auto:
         """Return the model with its cross-validation, which is slow and so is saved with it."""

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._common import preview
 from spacefilling._common.columns import Columns
+from spacefilling._common.frames import is_missing, polars_frame
 from spacefilling._common.stored import part
 from spacefilling._common.text import counted, listed, shown
 from spacefilling._tables import save_table, write_table
@@ -17,7 +19,6 @@ from spacefilling._tables import save_table, write_table
 if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
-    from numpy.typing import NDArray
 
 
 @part
@@ -68,13 +69,7 @@ class StudyTable:
 
     def to_polars(self) -> pl.DataFrame:
         """Return a Polars frame, with missing values as null."""
-        import polars as pl
-
-        columns = {
-            name: pl.Series(name, data.tolist() if data.dtype == object else data, strict=False)
-            for name, data in self.to_dict().items()
-        }
-        return pl.DataFrame(columns).fill_nan(None)
+        return polars_frame(self.to_dict())
 
     def to_csv(self, destination: str | os.PathLike[str] | IO[str]) -> None:
         """Write CSV to a path or a text stream; a path that ends in .xlsx gets a workbook."""
@@ -101,6 +96,6 @@ class StudyTable:
 
 
 def _spelled(value: object) -> str:
-    if value is None or value != value:
+    if is_missing(value):
         return ""
     return f"{value:.6g}" if isinstance(value, float) else str(value)

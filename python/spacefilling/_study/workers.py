@@ -1,7 +1,5 @@
 """Where runs are made: in this thread, in threads of our own, on an executor or on Dask."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor

@@ -1,8 +1,9 @@
 """Adding rows to a text file in its own style, so that no byte of it changes."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
+
+from spacefilling._common.checks import StrPath
 
 from .atomic import atomic_output
 from .cells import quote
@@ -15,9 +16,7 @@ from .source import load
 from .write import as_text, format_of, is_workbook, packed, spell_label, spell_number
 
 
-def append_rows(
-    path: str | os.PathLike[str], rows: Mapping[str, Sequence[object]], options: Options
-) -> bool:
+def append_rows(path: StrPath, rows: Mapping[str, Sequence[object]], options: Options) -> bool:
     """Add rows to the file as it is now, or return False if they would not read back.
 
     `rows` has some of the table's columns; the others stay empty.

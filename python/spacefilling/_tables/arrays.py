@@ -2,6 +2,7 @@
 
 import io
 import math
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -32,8 +33,6 @@ def read_array(content: bytes) -> Content:
 
 
 def _load(content: bytes) -> NDArray[Any]:
-    from tokenize import TokenError
-
     file = io.BytesIO(content)
     npy = np.lib.format
     try:

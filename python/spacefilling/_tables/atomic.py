@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+from spacefilling._common.checks import StrPath
 from spacefilling._common.text import printable
 
 from .source import reworded
@@ -18,7 +19,7 @@ from .source import reworded
 _STANDARD_STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 
 
-def check_output(path: str | os.PathLike[str]) -> None:
+def check_output(path: StrPath) -> None:
     """Raise the error that writing to `path` would, before any long work. Nothing is created."""
     name = os.path.expanduser(path)
     if not name:
@@ -44,7 +45,7 @@ def check_output(path: str | os.PathLike[str]) -> None:
 
 
 @contextmanager
-def atomic_output(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def atomic_output(path: StrPath) -> Iterator[BinaryIO]:
     """Yield a binary file whose content reaches `path` only if the block ends without an error.
 
     An existing file keeps its permissions, and a symbolic link its target. Pipes, devices and

@@ -1,9 +1,9 @@
 """`read_table`: checking the options, and handing the content to the reader of its format."""
 
 import re
-import warnings
 from dataclasses import dataclass, replace
 
+from spacefilling._common.checks import warn
 from spacefilling._common.text import shown
 
 from .arrays import NPY_START, read_array
@@ -105,13 +105,12 @@ def read_table(
     >>> table.numeric().tolist()
     [[20.5, 0.01], [61.0, 0.05]]
     """
-    options = Options(delimiter, decimal, encoding, header, sheet, skip)
-    table = open_table(source, options, stacklevel=3)
+    table = open_table(source, Options(delimiter, decimal, encoding, header, sheet, skip))
     table._check_variables()
     return table
 
 
-def open_table(source: Source, options: Options | None = None, *, stacklevel: int = 2) -> Table:
+def open_table(source: Source, options: Options | None = None) -> Table:
     """Read a table of which only some columns may be used: no column is refused before then."""
     name = source_name(source)
     notes: list[str] = []
@@ -121,7 +120,7 @@ def open_table(source: Source, options: Options | None = None, *, stacklevel: in
         raise ValueError(f"{_with_sheet(name, problem.sheet)}: {problem}") from None
     name = _with_sheet(name, content.sheet)
     for note in notes:
-        warnings.warn(f"{name}: {note}", stacklevel=stacklevel)
+        warn(f"{name}: {note}")
     return Table(content, name)
 
 

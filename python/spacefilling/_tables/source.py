@@ -6,12 +6,13 @@ import stat
 import sys
 from typing import IO, Any, TypeAlias
 
+from spacefilling._common.checks import StrPath
 from spacefilling._common.text import printable
 
 from .limits import check_size
 from .messages import FileProblemError
 
-Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+Source: TypeAlias = StrPath | IO[bytes] | IO[str]
 
 _BLOCK = 1 << 22
 

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
+from spacefilling._common.checks import warn
+from spacefilling._common.frames import polars_frame
+from spacefilling._common.preview import as_text, cell_text
 from spacefilling._common.stored import public
-from spacefilling._common.text import counted, listed, printable, shown
+from spacefilling._common.text import counted, listed, shown
 
 from .decoding import describe_unreadable, readable, unreadable
+from .layout import Content
 from .matrix import describe_cell, find_summary_row, reason_to_omit
 from .messages import option
 from .numerals import MISSING, POINT, is_no_result, is_number, respell
@@ -22,9 +26,6 @@ from .numerals import MISSING, POINT, is_no_result, is_number, respell
 if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
-    from numpy.typing import DTypeLike, NDArray
-
-    from .layout import Content
 
 _SHOWN_ROWS = 8
 _SHOWN_COLUMNS = 10
@@ -129,8 +130,8 @@ class Table:
 
     def numeric_names(self) -> tuple[str, ...]:
         """Return the names of the columns that `numeric` takes by default."""
-        columns = self._content.columns
-        return tuple(name for name in columns if not reason_to_omit(name, columns[name]))
+        omitted = self._omitted()
+        return tuple(name for name in self.names if name not in omitted)
 
     def cells(self) -> dict[str, NDArray[np.object_]]:
         """Return every column as an array of the strings in the file, to be written back.
@@ -140,6 +141,11 @@ class Table:
         """
         columns = self._content.with_row_names
         return {name: np.array(column.cells(), dtype=object) for name, column in columns.items()}
+
+    def _omitted(self) -> dict[str, str]:
+        """Return the columns that are not variables, each with the reason."""
+        columns = self._content.columns.items()
+        return {name: why for name, column in columns if (why := reason_to_omit(name, column))}
 
     def _locate(self, row: int, column: str | int) -> str:
         """Say where a cell is in the file, for a message. `row` is a position from 0."""
@@ -216,31 +222,21 @@ class Table:
 
     def to_polars(self) -> pl.DataFrame:
         """Return a Polars frame, with missing numbers as null and any row names in column ""."""
-        import polars as pl
-
         labels = self._content.row_names
-        columns = ({"": labels.values()} if labels else {}) | self._all_values()
-        return pl.DataFrame(
-            {
-                name: pl.Series(name, data.tolist() if data.dtype == object else data)
-                for name, data in columns.items()
-            }
-        ).fill_nan(None)
+        return polars_frame(({"": labels.values()} if labels else {}) | self._all_values())
 
     def __repr__(self) -> str:
         content = self._content
         columns = list(content.with_row_names.items())[: _SHOWN_COLUMNS + bool(content.row_names)]
         grid = [
-            [printable(cell if len(cell) <= 24 else cell[:21] + "...") for cell in cells]
-            for cells in ([name, *column.preview(_SHOWN_ROWS)] for name, column in columns)
+            list(map(cell_text, [name, *cells.preview(_SHOWN_ROWS)])) for name, cells in columns
         ]
         if len(self.names) > _SHOWN_COLUMNS:
             grid.append(["..."] * len(grid[0]))
-        padded = [[cell.rjust(max(map(len, cells))) for cell in cells] for cells in grid]
         size = f"Table of {counted(len(self), 'row')} and {counted(len(self.names), 'column')}"
-        lines = [size + (f", titled {shown(self.title)}" if self.title else "")]
-        lines += ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-        return "\n".join(lines + ["..."] * (len(self) > _SHOWN_ROWS))
+        title = size + (f", titled {shown(self.title)}" if self.title else "")
+        text = as_text(title, list(map(list, zip(*grid, strict=True))))
+        return "\n".join([*map(str.rstrip, text.split("\n")), *["..."] * (len(self) > _SHOWN_ROWS)])
 
     def _matches(self, name: str) -> list[str]:
         if name in self._content.columns:
@@ -265,24 +261,23 @@ class Table:
             f"{self._source}: there is no column {shown(key)}; the columns are {names}"
         )
 
-    def _values(self, name: str, stacklevel: int = 3) -> NDArray[Any]:
+    def _values(self, name: str) -> NDArray[Any]:
         column = self._content.columns[name]
         if not column.is_label and (index := column.reading.first_word) is not None:
             mostly_numbers = 2 * np.isfinite(column.reading.numbers).sum() >= len(self)
             if mostly_numbers or column.is_doubtful:
-                warnings.warn(
+                warn(
                     f"{self._locate(index, name)}: {describe_cell(column, index)}; "
-                    "until then the column is text",
-                    stacklevel=stacklevel,
+                    "until then the column is text"
                 )
         return column.values()
 
     def _all_values(self) -> dict[str, NDArray[Any]]:
         values = {}
         for name in self.names:
-            column = self._values(name, stacklevel=4)
+            column = self._values(name)
             if fault := self._unreadable(name):
-                warnings.warn(f"{self._source}: {fault}", stacklevel=3)
+                warn(f"{self._source}: {fault}")
                 column = (
                     np.array(list(map(readable, column))) if column.dtype.kind in "UO" else column
                 )
@@ -290,11 +285,8 @@ class Table:
         return values
 
     def _numeric(self, columns: Iterable[str | int] | str | None) -> NDArray[np.float64]:
-        omitted: dict[str, str] = {}
+        omitted = self._omitted() if columns is None else {}
         if columns is None:
-            for name, column in self._content.columns.items():
-                if reason := reason_to_omit(name, column):
-                    omitted[name] = reason
             names = [name for name in self.names if name not in omitted]
             if not names:
                 self._refuse_all(omitted)
@@ -308,16 +300,13 @@ class Table:
         if omitted:
             described = [f"{shown(readable(name))} ({reason})" for name, reason in omitted.items()]
             rest = f" and {len(described) - 12} more" if len(described) > 12 else ""
-            warnings.warn(
+            warn(
                 f"{self._source}: left out {', '.join(described[:12])}{rest}; "
-                f"{option('columns')} chooses the columns",
-                stacklevel=3,
+                f"{option('columns')} chooses the columns"
             )
         retyped = [name for name in names if self._content.columns[name].is_text]
         if retyped and columns is None:
-            warnings.warn(
-                f"{self._source}: read text as numbers in {listed(retyped)}", stacklevel=3
-            )
+            warn(f"{self._source}: read text as numbers in {listed(retyped)}")
         return matrix
 
     def _resolve_all(self, columns: Iterable[str | int]) -> list[str]:

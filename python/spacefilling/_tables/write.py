@@ -1,7 +1,5 @@
 """Tables as CSV or a workbook that `read_table` reads back exactly."""
 
-from __future__ import annotations
-
 import gzip
 import io
 import math
@@ -11,10 +9,12 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import chain
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from spacefilling._common.checks import StrPath
 from spacefilling._common.text import printable, shown
 
 from .._core.tables import spell_floats
@@ -22,12 +22,8 @@ from .atomic import atomic_output, check_output
 from .cells import RESERVED, is_formula, is_guarded, quote, quotes_mean_text
 from .decoding import readable
 from .numerals import MISSING, Numeral, is_near_number, is_number
+from .table import Table
 from .workbooks import require, workbook_bytes
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    from .table import Table
 
 _BLOCK_CELLS = 100_000
 _OTHER_FORMATS = (
@@ -38,7 +34,7 @@ _OTHER_FORMATS = (
 _NEEDS_QUOTES = r'[\s,;|"\x1a]|^[#%(\[{`\ufeff]|^(?i:sep=|<[?!h])|^(?:BZh|PAR1)'
 
 
-def check_destination(path: str | os.PathLike[str]) -> None:
+def check_destination(path: StrPath) -> None:
     """Raise the error that `save_table` would for this path, before any long work."""
     if is_workbook(path):
         require("xlsxwriter")
@@ -47,14 +43,12 @@ def check_destination(path: str | os.PathLike[str]) -> None:
     check_output(path)
 
 
-def is_workbook(path: str | os.PathLike[str]) -> bool:
+def is_workbook(path: StrPath) -> bool:
     """Tell whether `save_table` writes a workbook to this path."""
     return os.fspath(path).lower().endswith(".xlsx")
 
 
-def save_table(
-    path: str | os.PathLike[str], columns: Mapping[str, ArrayLike], like: Table | None = None
-) -> None:
+def save_table(path: StrPath, columns: Mapping[str, ArrayLike], like: Table | None = None) -> None:
     """Write a workbook to a path that ends in .xlsx, and to any other as `write_table` does."""
     if not is_workbook(path):
         return write_table(path, columns, like)
@@ -91,7 +85,7 @@ def _margins(like: Table | None, names: list[str]) -> tuple[tuple[tuple[int, str
 
 
 def write_table(
-    destination: str | os.PathLike[str] | IO[str],
+    destination: StrPath | IO[str],
     columns: Mapping[str, ArrayLike],
     like: Table | None = None,
 ) -> None:
@@ -127,7 +121,7 @@ def packed(content: bytes) -> bytes:
     return gzip.compress(content, compresslevel=6, mtime=0)
 
 
-def format_of(path: str | os.PathLike[str]) -> tuple[str, bool]:
+def format_of(path: StrPath) -> tuple[str, bool]:
     """Return the delimiter that this path gets, and whether it is compressed."""
     name = os.fspath(path).lower()
     plain = name.removesuffix(".gz")

@@ -1,7 +1,5 @@
 """The ``spacefilling`` command. Each subcommand is a function in the module of its name."""
 
-from __future__ import annotations
-
 import importlib
 import io
 import os
@@ -46,11 +44,7 @@ def _build_app() -> typer.Typer:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=module.name)
         else:
-            app.command()(command)
-    for group in (app, *(each.typer_instance for each in app.registered_groups)):
-        for each in group.registered_commands if group else ():
-            if each.callback is not None:
-                each.callback = with_groups(each.callback)
+            app.command()(with_groups(command))
     return app
 
 

@@ -10,14 +10,22 @@ import typer
 
 from spacefilling._core.optimize import CRITERIA
 
-SEARCH = "Optimised designs"
-
 
 def option(*flags: str, help: str, panel: str | None = None, metavar: str | None = None) -> Any:
     """Declare an option whose help names any default in words."""
     return typer.Option(
         *flags, help=help, rich_help_panel=panel, metavar=metavar, show_default=False
     )
+
+
+def panel(title: str) -> Callable[..., Any]:
+    """Return what declares the options under one title, by their placeholder, help and flags."""
+    return lambda metavar, help, *flags: option(*flags, help=help, panel=title, metavar=metavar)
+
+
+def argument(metavar: str, help: str) -> Any:
+    """Declare an argument whose help names any default in words."""
+    return typer.Argument(metavar=metavar, help=help, show_default=False)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -45,30 +53,18 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 Seed = Annotated[int | None, option(help="Fixes the design. Default: a fresh one.")]
 Json = Annotated[bool, option("--json", help="Print JSON.")]
-Criterion = Annotated[
-    str | None,
-    option(
-        metavar="NAME",
-        help=f"{', '.join(dict.fromkeys(['maxpro', 'prediction', *CRITERIA]))}. Default: maxpro.",
-        panel=SEARCH,
-    ),
-]
+of_search = panel("Optimised designs")
+_CRITERIA = ", ".join(dict.fromkeys(["maxpro", "prediction", *CRITERIA]))
 
 
 @dataclass(frozen=True)
 class Search:
     """What a search aims at, and how long it goes on."""
 
-    criterion: Criterion = None
-    effort: Annotated[
-        float | None, option(help="Scales the work, from 1e-4 to 1e4.", panel=SEARCH)
-    ] = None
-    time_limit: Annotated[
-        float | None, option(metavar="SECONDS", help="Spend this time instead.", panel=SEARCH)
-    ] = None
-    restarts: Annotated[
-        int | None, option(help="Keep the best of so many searches.", panel=SEARCH)
-    ] = None
+    criterion: Annotated[str | None, of_search("NAME", f"{_CRITERIA}. Default: maxpro.")] = None
+    effort: Annotated[float | None, of_search(None, "Scales the work, from 1e-4 to 1e4.")] = None
+    time_limit: Annotated[float | None, of_search("SECONDS", "Spend this time instead.")] = None
+    restarts: Annotated[int | None, of_search(None, "Keep the best of so many searches.")] = None
 
     def given(self) -> dict[str, Any]:
         """Return the options that were set, as arguments of `design`."""

@@ -1,8 +1,7 @@
 """The options that say what the columns are: factors, a space file, or plain bounds."""
 
 import re
-from collections.abc import Mapping
-from functools import partial
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import spacefilling as sf
@@ -14,87 +13,97 @@ from spacefilling._space.files import parse_factor, read_space_file
 from spacefilling._space.runs import column_names
 
 from ._files import parse_columns
-from ._options import option
+from ._options import panel
 
 IF_CONSTANT = "give --bounds or --factor, or leave it out with --columns"
 
-_describing = partial(option, panel="Factors")
-
-Factors = Annotated[
-    list[str] | None,
-    _describing(
-        "-f",
-        "--factor",
-        metavar="NAME=SPEC",
-        help="Once for each factor: temp=20:80, rate=log:1e-4:0.1, layers=int:1:8, "
-        "solver=cg,gmres or load=norm:10:2.",
-    ),
-]
-SpaceFile = Annotated[
-    str | None,
-    _describing(
-        "--space",
-        metavar="FILE",
-        help="Factors and constraints in TOML, or a table of name, min and max.",
-    ),
-]
-Constraints = Annotated[
-    list[str] | None,
-    _describing(
-        "--constraint",
-        metavar="TEXT",
-        help="Such as 'a + 2*b <= 10', 'a + b + c = 1' or 'count(a, b, c) <= 2'.",
-    ),
-]
-OnlyIf = Annotated[
-    list[str] | None,
-    _describing(
-        "--only-if",
-        metavar="NAME:CONDITION",
-        help="When a factor exists, such as \"restart: solver == 'gmres'\".",
-    ),
-]
-Correlation = Annotated[
-    list[str] | None,
-    _describing(
-        "--correlation", metavar="A,B=R", help="A rank correlation, such as load,wind=0.7."
-    ),
-]
-Bounds = Annotated[
-    str | None,
-    _describing("--bounds", metavar="LOW:HIGH,...", help="The range of each column, or of all."),
-]
+_of_factors = panel("Factors")
 
 
-def described_space(
-    factors: list[str] | None,
-    path: str | None,
-    only_if: list[str] | None = None,
-    rules: dict[str, Any] | None = None,
-) -> sf.Space | None:
-    """Return the space of --factor or --space, if either was given, with --only-if.
+@dataclass(frozen=True)
+class Factors:
+    """The factors, one by one or in a file."""
 
-    `rules` gains what the file says of a new design, such as its slices.
-    """
-    if factors and path is not None:
-        raise ValueError("give the factors by --factor or by --space, not both")
-    found = _by_name(factors, "--factor", "NAME=SPEC, such as temp=20:80", "=")
-    for name, description in found.items():
-        try:
-            found[name] = parse_factor(description)
-        except ValueError as error:
-            raise ValueError(f"--factor {shown(name)}: {error}") from None
-    space = sf.Space(found) if found else None
-    if path is not None:
-        space, stored = read_space_file(path)
-        if rules is not None:
-            rules |= stored
-    if not only_if:
-        return space
-    if space is None:
-        raise ValueError("--only-if needs the factors, by --factor or --space")
-    conditions = _by_name(only_if, "--only-if", 'NAME:CONDITION, such as "b: a > 0"', ":=")
-    return _with(space, only_if=conditions)
+    factor: Annotated[
+        list[str] | None,
+        _of_factors(
+            "NAME=SPEC",
+            "Once for each factor: temp=20:80, rate=log:1e-4:0.1, layers=int:1:8, "
+            "solver=cg,gmres or load=norm:10:2.",
+            "-f",
+            "--factor",
+        ),
+    ] = None
+    space: Annotated[
+        str | None,
+        _of_factors("FILE", "Factors and constraints in TOML, or a table of name, min and max."),
+    ] = None
+    only_if: Annotated[
+        list[str] | None,
+        _of_factors(
+            "NAME:CONDITION", "When a factor exists, such as \"restart: solver == 'gmres'\"."
+        ),
+    ] = None
+
+    def described(self, rules: dict[str, Any] | None = None) -> sf.Space | None:
+        """Return the space of --factor or --space, if either was given, with --only-if.
+
+        `rules` gains what the file says of a new design, such as its slices.
+        """
+        if self.factor and self.space is not None:
+            raise ValueError("give the factors by --factor or by --space, not both")
+        found = _by_name(self.factor, "--factor", "NAME=SPEC, such as temp=20:80", "=")
+        for name, description in found.items():
+            try:
+                found[name] = parse_factor(description)
+            except ValueError as error:
+                raise ValueError(f"--factor {shown(name)}: {error}") from None
+        space = sf.Space(found) if found else None
+        if self.space is not None:
+            space, stored = read_space_file(self.space)
+            if rules is not None:
+                rules |= stored
+        if not self.only_if:
+            return space
+        if space is None:
+            raise ValueError("--only-if needs the factors, by --factor or --space")
+        conditions = _by_name(self.only_if, "--only-if", 'NAME:CONDITION, such as "b: a > 0"', ":=")
+        return space._extended(only_if=conditions)
+
+
+@dataclass(frozen=True)
+class Box(Factors):
+    """The factors, or else plain bounds."""
+
+    bounds: Annotated[
+        str | None, _of_factors("LOW:HIGH,...", "The range of each column, or of all.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Region(Box):
+    """A box, and what ties its factors together."""
+
+    constraint: Annotated[
+        list[str] | None,
+        _of_factors("TEXT", "Such as 'a + 2*b <= 10', 'a + b + c = 1' or 'count(a, b, c) <= 2'."),
+    ] = None
+    correlation: Annotated[
+        list[str] | None, _of_factors("A,B=R", "A rank correlation, such as load,wind=0.7.")
+    ] = None
+
+    def tied(self, space: sf.Space) -> sf.Space:
+        """Return the space with those of --constraint and --correlation added."""
+        pairs, form = {}, "A,B=R, such as load,wind=0.7"
+        for names, r in _by_name(self.correlation, "--correlation", form, "=").items():
+            try:
+                a, b = parse_columns(names) or []
+                pairs[a, b] = float(r)
+            except ValueError:
+                raise ValueError(
+                    f"--correlation takes {form}, got {shown(f'{names}={r}')}"
+                ) from None
+        return space._extended(self.constraint or (), correlation=pairs)
 
 
 def _by_name(texts: list[str] | None, flag: str, form: str, marks: str) -> dict[str, Any]:
@@ -107,28 +116,6 @@ def _by_name(texts: list[str] | None, flag: str, form: str, marks: str) -> dict[
             raise ValueError(f"{flag} has {shown(name)} twice; give it once")
         found[name] = rest[0]
     return found
-
-
-def constrained(
-    space: sf.Space, constraints: list[str] | None, correlation: list[str] | None = None
-) -> sf.Space:
-    """Return the space with those of --constraint and --correlation added."""
-    pairs, form = {}, "A,B=R, such as load,wind=0.7"
-    for names, r in _by_name(correlation, "--correlation", form, "=").items():
-        try:
-            a, b = parse_columns(names) or []
-            pairs[a, b] = float(r)
-        except ValueError:
-            raise ValueError(f"--correlation takes {form}, got {shown(f'{names}={r}')}") from None
-    return _with(space._constrained(constraints or ()), correlation=pairs)
-
-
-def _with(space: sf.Space, **added: Mapping[Any, Any]) -> sf.Space:
-    """Return the space with more conditions or correlations, which win over those of its file."""
-    own: dict[str, Any] = {key: getattr(space, key) for key in ("only_if", "correlation")}
-    return sf.Space(
-        space.factors, space.constraints, **{k: {**own[k], **added.get(k, {})} for k in own}
-    )
 
 
 def bounded_space(names: tuple[str, ...], bounds: str) -> sf.Space:

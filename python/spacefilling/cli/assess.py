@@ -4,14 +4,13 @@ import math
 from dataclasses import replace
 from typing import Annotated, Any, cast
 
-import typer
-
 import spacefilling as sf
 from spacefilling._common.checks import FloatArray, warn
 from spacefilling._common.text import listed, printable
 from spacefilling._space.runs import read_runs
 
 from . import _files, _options, _spaces
+from ._options import option
 from ._output import check_picture, print_json, save_picture
 
 #: A scan costs about rows times pairs of columns; this much of it takes a second or two.
@@ -26,30 +25,23 @@ def assess(
     as_json: _options.Json = False,
     scan: Annotated[
         bool | None,
-        typer.Option(
-            "--scan/--no-scan",
-            help="Look for alignments in every pair of columns. Default: if that is quick.",
-            show_default=False,
-        ),
+        option(help="Look for alignments in every pair of columns. Default: if that is quick."),
     ] = None,
     plot: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Draw the scan, or else the points: .png, .pdf or .svg."),
+        option(metavar="FILE", help="Draw the scan, or else the points: .png, .pdf or .svg."),
     ] = None,
-    factor: _spaces.Factors = None,
-    space: _spaces.SpaceFile = None,
-    only_if: _spaces.OnlyIf = None,
-    bounds: _spaces.Bounds = None,
+    box: _spaces.Box,
     columns: _files.Columns = None,
     reading: _files.Reading,
 ) -> None:
     """Print every criterion of a design, and whether its points line up."""
     check_picture(plot)
-    described = _spaces.described_space(factor, space, only_if)
+    described = box.described()
     table = reading.read(file)
     if len(table) < 2:
         raise ValueError(f"a design must have at least 2 runs to be judged, got {len(table)}")
-    known = _spaces.space_of_table(table, described, bounds, columns)
+    known = _spaces.space_of_table(table, described, box.bounds, columns)
     names, points = _spaces.table_in_unit_cube(table, known, columns)
     whole, has_ties = points, [False] * len(names)
     if known is None:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from spacefilling._designs.design import Design
 from spacefilling._space.factors import Distribution, Levels, cells, centres
 
 from . import _options, _output, _spaces
-from ._options import option
+from ._options import of_search, option, panel
 
 _GENERATORS = (
     "optimal_lhs",
@@ -26,17 +27,10 @@ _GENERATORS = (
     "factorial",
     "clustering",
 )
-_DESCRIBING = ("factor", "space", "only_if", "constraint", "correlation", "bounds")
+_NOT_PASSED_ON = ("generator", "output", "region", "search")
 _MOST_FACTORS = 100_000
-_OTHERS = "Other generators"
-
-
-def _other(text: str) -> Any:
-    return option(help=text, panel=_OTHERS)
-
-
-def _rule(metavar: str, text: str) -> Any:
-    return option(metavar=metavar, help=text, panel=_options.SEARCH)
+_of_others = panel("Other generators")
+_other = partial(_of_others, None)
 
 
 def design(
@@ -48,38 +42,22 @@ def design(
     ] = None,
     seed: _options.Seed = None,
     output: _output.Output = None,
-    factor: _spaces.Factors = None,
-    space: _spaces.SpaceFile = None,
-    only_if: _spaces.OnlyIf = None,
-    constraint: _spaces.Constraints = None,
-    correlation: _spaces.Correlation = None,
-    bounds: _spaces.Bounds = None,
+    region: _spaces.Region,
     search: _options.Search,
-    slices: Annotated[int | None, _rule("K", "So many blocks of rows, each Latin.")] = None,
-    nested: Annotated[str | None, _rule("N,N,...", "The first N rows are Latin too.")] = None,
-    max_correlation: Annotated[float | None, _rule("R", "A limit for any two columns.")] = None,
+    slices: Annotated[int | None, of_search("K", "So many blocks of rows, each Latin.")] = None,
+    nested: Annotated[str | None, of_search("N,N,...", "The first N rows are Latin too.")] = None,
+    max_correlation: Annotated[float | None, of_search("R", "A limit for any two columns.")] = None,
     lattices: Annotated[
         bool | None,
-        option(
-            "--lattices/--no-lattices",
-            help="Whether maximin and two factors may give a lattice, whose runs line up.",
-            panel=_options.SEARCH,
-        ),
+        of_search(None, "Whether maximin and two factors may give a lattice, whose runs line up."),
     ] = None,
     jitter: Annotated[
-        bool | None,
-        option("--jitter", help="Put points anywhere in their cells.", panel=_options.SEARCH),
+        bool | None, of_search(None, "Put points anywhere in their cells.", "--jitter")
     ] = None,
-    centered: Annotated[
-        bool | None, option("--centered", help="lhs: points at cell centres.", panel=_OTHERS)
-    ] = None,
+    centered: Annotated[bool | None, _other("lhs: points at cell centres.", "--centered")] = None,
     levels: Annotated[
         str | None,
-        option(
-            metavar="L,L,...",
-            help="discrete, factorial: the levels of each factor, or of all.",
-            panel=_OTHERS,
-        ),
+        _of_others("L,L,...", "discrete, factorial: the levels of each factor, or of all."),
     ] = None,
     radius: Annotated[float | None, _other("strauss: the radius of interaction.")] = None,
     alpha: Annotated[float | None, _other("strauss: the power of the potential.")] = None,
@@ -92,21 +70,19 @@ def design(
     start_index: Annotated[int | None, _other("faure: the index of the first point.")] = None,
 ) -> None:
     """Make a design, in the unit cube or for named factors, and write it with a header."""
-    options = {name: value for name, value in locals().items() if value is not None}
-    for name in ("generator", "output", "search", *_DESCRIBING):
-        options.pop(name, None)
+    options = {k: v for k, v in locals().items() if v is not None and k not in _NOT_PASSED_ON}
     options |= search.given()
     _output.check_output(output)
     generator = generator or _GENERATORS[0]
     if nested is not None:
         options["nested"] = _whole_numbers(nested, "--nested")
     rules: dict[str, Any] = {}
-    described = _spaces.described_space(factor, space, only_if, rules)
+    described = region.described(rules)
     options = rules | options
     # Only `design` has the criterion prediction, and it takes a space.
-    is_needed = bool(constraint or correlation) or search.criterion == "prediction"
-    known = _space(described, bounds, d, is_needed=is_needed)
-    known = known and _spaces.constrained(known, constraint, correlation)
+    is_needed = bool(region.constraint or region.correlation) or search.criterion == "prediction"
+    known = _space(described, region.bounds, d, is_needed=is_needed)
+    known = known and region.tied(known)
     if known is None:
         result = _generate(generator, options)
         columns = result.to_dict()

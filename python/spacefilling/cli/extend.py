@@ -26,12 +26,7 @@ def extend(
     n: Annotated[int, _options.option("-n", "--runs", help="The number of runs to add.")],
     seed: _options.Seed = None,
     output: _output.Output = None,
-    factor: _spaces.Factors = None,
-    space: _spaces.SpaceFile = None,
-    only_if: _spaces.OnlyIf = None,
-    constraint: _spaces.Constraints = None,
-    correlation: _spaces.Correlation = None,
-    bounds: _spaces.Bounds = None,
+    region: _spaces.Region,
     search: _options.Search,
     columns: _files.Columns = None,
     reading: _files.Reading,
@@ -39,12 +34,14 @@ def extend(
     """Add runs to a table. Its rows and its other columns are kept."""
     _output.check_output(output)
     rules: dict[str, Any] = {}
-    described = _spaces.described_space(factor, space, only_if, rules)
+    described = region.described(rules)
     if rules:
-        warn(f"the new runs do not keep to the {' and '.join(rules)} of {space}")
+        warn(f"the new runs do not keep to the {' and '.join(rules)} of {region.space}")
     table = reading.read(file)
-    known = _spaces.space_of_table(table, described, bounds, columns) or _guessed(table, columns)
-    known = _spaces.constrained(known, constraint, correlation)
+    known = _spaces.space_of_table(table, described, region.bounds, columns) or _guessed(
+        table, columns
+    )
+    known = region.tied(known)
     runs = sf.design(known, n, existing=table, seed=seed, **search.given())
     added: dict[str, list[Any]] = _numbering(table, n)
     for name, own in column_names(known, table).items():

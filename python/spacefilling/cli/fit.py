@@ -16,7 +16,7 @@ from spacefilling._tables import check_output
 
 from . import _files, _options, _output, _spaces
 from ._finished import Finished, as_results, response_names
-from ._options import option
+from ._options import argument, option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,10 +30,9 @@ def fit(
     file: _files.TableFile,
     results: Annotated[
         str | None,
-        typer.Argument(
-            metavar="[RESULTS]",
-            help="A second table with the responses, joined by a run column, or else by row.",
-            show_default=False,
+        argument(
+            "[RESULTS]",
+            "A second table with the responses, joined by a run column, or else by row.",
         ),
     ] = None,
     *,
@@ -63,9 +62,7 @@ def fit(
         str | None, option(metavar="FILE", help="Save the model Auto, for models.load in Python.")
     ] = None,
     as_json: _options.Json = False,
-    factor: _spaces.Factors = None,
-    space: _spaces.SpaceFile = None,
-    only_if: _spaces.OnlyIf = None,
+    factors: _spaces.Factors,
     columns: _files.Columns = None,
     reading: _files.Reading,
 ) -> None:
@@ -79,7 +76,7 @@ def fit(
     _output.check_picture(plot)
     if save is not None:
         check_output(save)
-    described = _spaces.described_space(factor, space, only_if)
+    described = factors.described()
     groups = ([file] if results is None else [file, results], test)
     skip = skip_failed or bool(failed)
     pairs = [_tables(files, reading, skip) for files in groups if files]

@@ -13,6 +13,7 @@ from spacefilling._designs.design import Design
 from spacefilling._space.factors import Levels
 
 from . import _files, _options, _output, _spaces
+from ._options import option
 
 #: Values in the table times rows to pick, from which full passes take over five seconds in all.
 _LARGE_WORK = 5e7
@@ -23,33 +24,30 @@ _MOST_ROWS_COMPARED = 100_000
 def select(
     file: _files.TableFile,
     *,
-    n: Annotated[int | None, _options.option("-n", "--runs", help="The rows to pick.")] = None,
+    n: Annotated[int | None, option("-n", "--runs", help="The rows to pick.")] = None,
     method: Annotated[
         str | None,
-        _options.option(
+        option(
             metavar="NAME",
             help="cover: every row lies near a picked one (the default). wsp: picks lie far apart.",
         ),
     ] = None,
     min_distance: Annotated[
         float | None,
-        _options.option(help="Instead of -n, by wsp: the least distance, in the unit cube."),
+        option(help="Instead of -n, by wsp: the least distance, in the unit cube."),
     ] = None,
     seed: _options.Seed = None,
     output: _output.Output = None,
-    factor: _spaces.Factors = None,
-    space: _spaces.SpaceFile = None,
-    only_if: _spaces.OnlyIf = None,
-    bounds: _spaces.Bounds = None,
+    box: _spaces.Box,
     columns: _files.Columns = None,
     reading: _files.Reading,
 ) -> None:
     """Pick well-spread rows of a table, and write them whole, in the table's order."""
     method = _checked_method(method, n, min_distance)
     _output.check_output(output)
-    described = _spaces.described_space(factor, space, only_if)
+    described = box.described()
     table = reading.read(file)
-    known = _spaces.space_of_table(table, described, bounds, columns)
+    known = _spaces.space_of_table(table, described, box.bounds, columns)
     names, points = _spaces.table_in_unit_cube(table, known, columns)
     rows = np.arange(len(table))
     if known is not None and known.constraints:

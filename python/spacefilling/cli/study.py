@@ -1,32 +1,30 @@
 """``spacefilling study``: a whole study in a folder, from the first runs to the report."""
 
-import json
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from contextlib import contextmanager, nullcontext
 from typing import Annotated, Any
 
 import typer
 
 import spacefilling as sf
+from spacefilling._common.columns import numbered
+from spacefilling._common.extras import require_extra
 from spacefilling._common.text import counted, listed, printable, shown
 
 from . import _files, _options, _output, _spaces
-from ._options import option
+from ._options import argument, option, panel, with_groups
 
 study = typer.Typer(
     help="Keep a whole study in a folder: choose runs, make them, and model the results."
 )
 
-_of_program = partial(option, panel="The program")
+_of_program = panel("The program")
 
-Folder = Annotated[
-    str, typer.Argument(metavar="FOLDER", help="The study's folder.", show_default=False)
-]
+Folder = Annotated[str, argument("FOLDER", "The study's folder.")]
 Responses = Annotated[
     list[str] | None,
     option("--response", metavar="NAME", help="Once for each response. Default: every number."),
@@ -34,6 +32,7 @@ Responses = Annotated[
 
 
 @study.command()
+@with_groups
 def init(
     folder: Folder,
     *,
@@ -48,19 +47,14 @@ def init(
     response: Responses = None,
     failed: _files.Failed = None,
     seed: Annotated[int | None, option(help="Fixes the runs. Default: fresh ones.")] = None,
-    factor: _spaces.Factors = None,
-    space: _spaces.SpaceFile = None,
-    only_if: _spaces.OnlyIf = None,
-    constraint: _spaces.Constraints = None,
-    correlation: _spaces.Correlation = None,
-    bounds: _spaces.Bounds = None,
+    region: _spaces.Region,
     columns: _files.Columns = None,
     reading: _files.Reading,
 ) -> None:
     """Start a study, from its factors or from a table of finished runs."""
     from spacefilling._study.inferred import inferred_space
 
-    known = _spaces.described_space(factor, space, only_if)
+    known, bounds = region.described(), region.bounds
     table = None if runs is None else reading.read(runs, short_rows=True)
     if table is not None:
         known = _spaces.space_of_table(table, known, bounds, columns)
@@ -68,11 +62,10 @@ def init(
     elif response or failed or columns or reading != _files.Reading():
         raise ValueError("--response, --failed and the options for reading a file need --runs")
     elif bounds is not None and known is None:
-        names = tuple(f"x{k + 1}" for k in range(bounds.count(",") + 1))
-        known = _spaces.bounded_space(names, bounds)
+        known = _spaces.bounded_space(numbered("x", bounds.count(",") + 1), bounds)
     elif known is None or bounds is not None:
         raise ValueError("give the factors by one of --factor, --space, --bounds and --runs")
-    known = _spaces.constrained(known, constraint, correlation)
+    known = region.tied(known)
     options: dict[str, Any] = {"responses": response or None, "failed": failed or ()}
     if table is not None:
         # In memory first, so that a table that is refused leaves no folder behind.
@@ -109,6 +102,7 @@ def ask(
 
 
 @study.command()
+@with_groups
 def tell(
     folder: Folder,
     file: _files.TableFile,
@@ -135,11 +129,10 @@ def run(
     folder: Folder,
     command: Annotated[
         list[str],
-        typer.Argument(
-            metavar="-- PROGRAM ARGUMENTS...",
-            help="{name} stands for a factor's value. The program prints a number, "
+        argument(
+            "-- PROGRAM ARGUMENTS...",
+            "{name} stands for a factor's value. The program prints a number, "
             "name = value lines or JSON.",
-            show_default=False,
         ),
     ],
     *,
@@ -155,14 +148,14 @@ def run(
     ] = None,
     retry: Annotated[bool, option("--retry", help="Make the failed runs again.")] = False,
     timeout: Annotated[
-        float | None, _of_program(metavar="SECONDS", help="End a run after this time, as failed.")
+        float | None, _of_program("SECONDS", "End a run after this time, as failed.")
     ] = None,
     template: Annotated[
         list[str] | None,
-        _of_program(metavar="FILE", help="Copied to each run's folder, with {name} replaced."),
+        _of_program("FILE", "Copied to each run's folder, with {name} replaced."),
     ] = None,
     result: Annotated[
-        str | None, _of_program(metavar="FILE", help="Read the answer from this file of the run.")
+        str | None, _of_program("FILE", "Read the answer from this file of the run.")
     ] = None,
     response: Responses = None,
 ) -> None:
@@ -170,9 +163,7 @@ def run(
     from spacefilling._study.runner import FirstRunsFailedError
 
     opened = sf.Study.open(folder)
-    with ExitStack() as stack:
-        stack.enter_context(_as_long_job())
-        client = None if scheduler is None else stack.enter_context(_dask_client(scheduler))
+    with _as_long_job(), nullcontext() if scheduler is None else _dask_client(scheduler) as client:
         try:
             opened.run(
                 command,
@@ -217,10 +208,11 @@ def status(
         for name, count in found.counts.items()
     }
     counts = {"done": found.done, "failed": found.failed, "pending": found.pending}
-    print(json.dumps(counts | {"responses": responses, "reasons": found.reasons}, indent=2))
+    _output.print_json(counts | {"responses": responses, "reasons": found.reasons})
 
 
 @study.command()
+@with_groups
 def predict(
     folder: Folder,
     file: _files.TableFile,
@@ -241,13 +233,10 @@ def predict(
 @study.command()
 def report(
     folder: Folder,
-    file: Annotated[
-        str | None, typer.Argument(metavar="[FILE]", help="Default: report.html in the folder.")
-    ] = None,
+    file: Annotated[str | None, argument("[FILE]", "Default: report.html in the folder.")] = None,
     *,
     output: Annotated[
-        str | None,
-        option("--output", "-o", metavar="FILE", help="The same as FILE."),
+        str | None, option("--output", "-o", metavar="FILE", help="The same as FILE.")
     ] = None,
 ) -> None:
     """Write one HTML file that works offline: trust, effects, failures and sliders."""
@@ -288,8 +277,6 @@ def _as_long_job() -> Iterator[None]:
 
 
 def _dask_client(scheduler: str) -> Any:
-    from spacefilling._common.extras import require_extra
-
     require_extra("dask", "--scheduler", "distributed")
     from distributed import Client
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from hashlib import sha256
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 from spacefilling._common.checks import FloatArray, as_flag
+from spacefilling._common.extras import require_extra
 from spacefilling._common.result import Result, positional_result
-
-if TYPE_CHECKING:
-    from pathlib import Path
+from spacefilling._tables import read_table
 
 _URL = (
     "https://raw.githubusercontent.com/cran/DiceEval/2b755fbf9c216a8f915ea3b375e66f7756e7b474/data/"
@@ -99,8 +101,6 @@ def load_irsn5d(
     >>> sf.datasets.load_irsn5d()  # doctest: +SKIP
     Dataset of keff against b, e, p, r, l: 50 training and 324 test runs
     """
-    from spacefilling._tables import read_table
-
     standardize = as_flag(standardize, "standardize")
     folder = _folder(data_home)
     train, test = (read_table(_fetch(name, folder, url)) for name in _SHA256)
@@ -113,8 +113,6 @@ def load_irsn5d(
 
 
 def _folder(data_home: str | os.PathLike[str] | None) -> Path:
-    from pathlib import Path
-
     if data_home is None:
         data_home = os.environ.get("SPACEFILLING_DATA") or _pooch().os_cache("spacefilling")
     if not isinstance(data_home, str | os.PathLike):
@@ -126,8 +124,6 @@ def _folder(data_home: str | os.PathLike[str] | None) -> Path:
 
 
 def _fetch(name: str, folder: Path, url: str) -> Path:
-    from hashlib import sha256
-
     path, source = folder / name, f"{url.rstrip('/')}/{name}"
     if not path.exists():
         pooch = _pooch()
@@ -150,12 +146,5 @@ def _fetch(name: str, folder: Path, url: str) -> Path:
 
 
 def _pooch() -> Any:
-    try:
-        import pooch
-    except ImportError as error:
-        raise ModuleNotFoundError(
-            'downloads need pooch: run pip install ".[models]" in a clone of spacefilling, '
-            f"or pass a folder that holds {' and '.join(_SHA256)} as data_home",
-            name="pooch",
-        ) from error
-    return pooch
+    require_extra("models", f"without {' and '.join(_SHA256)} in data_home, a download", "pooch")
+    return import_module("pooch")

@@ -95,9 +95,6 @@ class Additive(Surrogate):
             fig,
         )
 
-    def _formula(self) -> str:
-        return self.formula
-
     def _fit(self, x: Array, y: Array) -> None:
         default_df = as_bounded(self.df, "df", least=1)
         terms = expand(self.formula, self._names)

@@ -13,7 +13,8 @@ from spacefilling._space.space import Space
 
 from . import _inputs
 from ._data import Array, as_response
-from ._formula import response_name
+from ._expression import parse
+from ._formula import LINEAR
 
 
 class Surrogate(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -46,7 +47,8 @@ class Surrogate(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         x = _inputs.as_matrix(X if columns is None else _inputs.Chosen(columns))
         response = as_response(y, len(x))
         if columns is not None:
-            names = response_name(self._formula() or "y ~ .") or "y", getattr(y, "name", None)
+            formula = getattr(self, "formula", None) or LINEAR
+            names = parse(formula)[0] or "y", getattr(y, "name", None)
             columns = _inputs.without_response(columns, [(name, response) for name in names], X)
             x = x if len(columns) == x.shape[1] else _inputs.as_matrix(columns)
         elif not isinstance(X, Design):
@@ -92,9 +94,6 @@ class Surrogate(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _predict(self, x: Array) -> Array:
         raise NotImplementedError
-
-    def _formula(self) -> str | None:
-        return None
 
     @property
     def _names(self) -> list[str]:

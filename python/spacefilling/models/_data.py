@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.validation import column_or_1d
 
-from spacefilling._common.checks import as_numbers
+from spacefilling._common.checks import as_number, as_numbers
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -61,3 +61,10 @@ def standardize(y: Array) -> tuple[Array, float, float]:
     centre = float(y.mean())
     scale = float(np.abs(y - centre).max())
     return (y - centre) / scale, centre, scale
+
+
+def as_probability(level: object) -> float:
+    """Check the level of an interval."""
+    if not 0 < (number := as_number(level, "level")) < 1:
+        raise ValueError(f"level must lie between 0 and 1, such as 0.95, got {level!r}")
+    return number

@@ -28,6 +28,7 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "tanh": np.tanh,
 }
 SMOOTH = "s"
+TOO_LONG = "formula has a term that is too long; compute it as a column of X"
 
 _ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, ":": 3, "^": 5}
@@ -40,9 +41,14 @@ _TOKEN = re.compile(
 )
 
 
-def parse(formula: str) -> tuple[str | None, Node]:
+def parse(formula: object) -> tuple[str | None, Node]:
     """Return the name of the response, if there is one, and the tree of the right side."""
-    return _Parser(formula).formula()
+    if not isinstance(formula, str):
+        raise TypeError(f"formula must be a string such as 'y ~ .^2', got {formula!r}")
+    try:
+        return _Parser(formula).formula()
+    except RecursionError:
+        raise ValueError(TOO_LONG) from None
 
 
 class _Parser:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ._data import Array
-from ._expression import Node, evaluate, label, parse, substitute, walk
+from ._expression import TOO_LONG, Node, evaluate, label, parse, substitute, walk
 
 Term = tuple[Node, ...]
 """A product of variables. The empty product is the intercept."""
@@ -20,21 +20,15 @@ _MAX_TERMS = 20_000
 _MAX_PRODUCTS = 1_000_000
 # Trees are printed, evaluated and pickled by recursion.
 _MAX_NODES = 400
-_TOO_LONG = "formula has a term that is too long; compute it as a column of X"
-
-
-def response_name(formula: object) -> str | None:
-    """Return the name before the ``~``."""
-    return _parse(formula)[0]
 
 
 def expand(formula: object, names: Sequence[str]) -> list[Term]:
     """Return the terms of a formula in R's order: intercept, main effects, interactions."""
     expansion = _Expansion(str(formula), names)
     try:
-        products = sorted(expansion.terms(_parse(formula)[1]), key=len)
+        products = sorted(expansion.terms(parse(formula)[1]), key=len)
     except RecursionError:
-        raise ValueError(_TOO_LONG) from None
+        raise ValueError(TOO_LONG) from None
     variables = list(expansion.variables)
     terms = [tuple(variables[i] for i in sorted(product)) for product in products]
     return [INTERCEPT, *terms] if expansion.intercept else terms
@@ -69,15 +63,6 @@ def require_rows(terms: int, rows: int, advice: str = "use a shorter formula") -
             f"the formula has more terms than X has rows ({terms} terms, {samples}); "
             f"add runs or {advice}"
         )
-
-
-def _parse(formula: object) -> tuple[str | None, Node]:
-    if not isinstance(formula, str):
-        raise TypeError(f"formula must be a string such as 'y ~ .^2', got {formula!r}")
-    try:
-        return parse(formula)
-    except RecursionError:
-        raise ValueError(_TOO_LONG) from None
 
 
 _Product = frozenset[int]
@@ -162,7 +147,7 @@ class _Expansion:
             node = substitute(node, ("name", "pi"), ("number", math.pi))
         for count, part in enumerate(walk(node)):
             if count > _MAX_NODES:
-                raise ValueError(_TOO_LONG)
+                raise ValueError(TOO_LONG)
             if part[0] == "name" and part[1] not in self.names:
                 raise ValueError(
                     f"formula {self.formula!r} names the unknown column {part[1]!r}; "

@@ -7,6 +7,7 @@ its training inputs to read any design in the units that it was fitted in.
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import narwhals.stable.v2 as nw
 import numpy as np
 from sklearn.utils.validation import check_array
 
@@ -143,8 +144,6 @@ def for_others(rows: Any) -> Any:
 def as_frame_like(columns: Chosen, like: Any = None) -> Any:
     """Return a frame of the same library as `like`, by default pandas."""
     if like is not None and not hasattr(like, "iloc"):
-        import narwhals.stable.v2 as nw
-
         return nw.from_dict(columns, backend=nw.get_native_namespace(like)).to_native()
     import pandas as pd
 

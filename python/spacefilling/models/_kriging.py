@@ -206,9 +206,6 @@ class Kriging(Surrogate):
             lines.append(f"Jitter {self.jitter_:.0e} was added to the correlation matrix")
         return "\n".join(lines)
 
-    def _formula(self) -> str:
-        return self.formula
-
     def _deviations(self, share: Array) -> Array:
         return np.asarray(self._scale * np.sqrt(self._variance * share.clip(0) + self._nugget))
 

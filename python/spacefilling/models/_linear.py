@@ -1,16 +1,20 @@
 """Least squares on the terms of a formula."""
 
+import math
+
 import numpy as np
+from scipy.linalg import norm
+from scipy.special import fdtrc, stdtr
 from sklearn.utils.validation import check_is_fitted
 
 from spacefilling._common.stored import public
 
 from ._base import Surrogate
-from ._data import Array
+from ._data import Array, standardize
 from ._expression import quote
 from ._formula import INTERCEPT, LINEAR, Term, expand, model_matrix, require_rows, term_label
 from ._least_squares import LeastSquares
-from ._summary import LinearSummary, summarize
+from ._summary import LinearSummary
 
 
 class FormulaRegression(Surrogate):
@@ -21,28 +25,56 @@ class FormulaRegression(Surrogate):
     def summary(self) -> LinearSummary:
         """Return the coefficients with their standard errors, t and p, and the model's R2 and F.
 
+        The tests are the classical ones, which assume independent normal errors.
+
         Returns
         -------
         LinearSummary
             Prints as a table.
         """
         check_is_fitted(self)
-        return summarize(
-            [term_label(term) for term in self._terms],
-            self._estimates.copy(),
-            self._unit_variances,
-            self._y,
-            self._residuals.copy(),
-            intercept=INTERCEPT in self._terms,
+        y, estimates, residuals = self._y, self._estimates.copy(), self._residuals.copy()
+        intercept = INTERCEPT in self._terms
+        residual_df = len(y) - len(estimates)
+        if not residual_df:
+            raise ValueError(
+                f"a summary needs more rows than terms, but there are {len(y)} of each; "
+                "the coefficients are in coef_ and intercept_"
+            )
+        model_df = len(estimates) - intercept
+        residual_sd = float(norm(residuals)) / math.sqrt(residual_df)
+        errors = residual_sd * np.sqrt(self._unit_variances)
+        with np.errstate(divide="ignore"):
+            t_values = np.divide(estimates, errors, out=np.zeros_like(errors), where=estimates != 0)
+
+        centred, _, scale = standardize(y)
+        total = float(scale * norm(centred) if intercept else norm(y))
+        unexplained = min(float(norm(residuals)) / total, 1.0) ** 2 if total else 0.0
+        f_statistic = f_p_value = None
+        if model_df and total:
+            odds = (1 - unexplained) / unexplained if unexplained else math.inf
+            f_statistic = odds * residual_df / model_df
+            f_p_value = float(fdtrc(model_df, residual_df, f_statistic))
+        return LinearSummary(
+            terms=[term_label(term) for term in self._terms],
+            estimates=estimates,
+            standard_errors=errors,
+            t_values=t_values,
+            p_values=2 * stdtr(residual_df, -np.abs(t_values)),
             aliased=list(self.aliased_),
+            residuals=residuals,
+            residual_sd=residual_sd,
+            residual_df=residual_df,
+            model_df=model_df,
+            r2=1 - unexplained,
+            adjusted_r2=1 - unexplained * (len(y) - intercept) / residual_df,
+            f_statistic=f_statistic,
+            f_p_value=f_p_value,
         )
 
     def _select(self, terms: list[Term], problem: LeastSquares) -> tuple[list[int], list[int]]:
         """Return the positions of the terms to fit, and of those found to be aliased."""
         raise NotImplementedError
-
-    def _formula(self) -> str:
-        return self.formula
 
     def _fit(self, x: Array, y: Array) -> None:
         terms = expand(self.formula, self._names)

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
+import narwhals.stable.v2 as nw
 import numpy as np
+from narwhals.dependencies import is_into_dataframe
 from scipy.sparse import issparse
 from sklearn.base import clone
-from sklearn.utils import _safe_indexing
 
 from spacefilling._common.checks import as_flag, as_numbers
 from spacefilling._common.progress import ProgressBar
@@ -95,9 +96,9 @@ class Runs:
         if self.keys is None:
             return Runs(_typed(np.column_stack(list(columns))), runs.y, None)
         inputs = Chosen(zip(self.keys, columns, strict=True))
-        if not _is_frame(self.source):
+        if not is_into_dataframe(self.source):
             return Runs(inputs, runs.y, None)
-        is_alike = runs.keys == self.keys and _is_frame(test[0])
+        is_alike = runs.keys == self.keys and is_into_dataframe(test[0])
         return Runs(
             inputs, runs.y, test[0] if is_alike else as_frame_like(inputs, like=self.source)
         )
@@ -124,9 +125,8 @@ class Runs:
             return self.inputs[rows]
         if is_ours(model) and isinstance(self.source, Design):
             return self.source.take(rows)
-        if not is_ours(model) and _is_frame(self.source):
-            is_whole = list(named_columns(self.source) or ()) == self.keys
-            return _safe_indexing(self.source if is_whole else self.source[self.keys], rows)
+        if not is_ours(model) and is_into_dataframe(self.source):
+            return _frame_rows(self.source, self.keys, rows)
         columns = Chosen({key: column[rows] for key, column in self.inputs.items()})
         return columns if is_ours(model) else for_others(columns)
 
@@ -176,8 +176,11 @@ def is_ours(model: Any) -> bool:
     return any(kind.__module__.startswith("spacefilling.") for kind in type(model).__mro__)
 
 
-def _is_frame(source: Any) -> bool:
-    return hasattr(type(source), "columns")
+def _frame_rows(frame: Any, keys: list[Any], rows: Indices) -> Any:
+    # Only pandas has columns whose names are not text.
+    if hasattr(frame, "iloc"):
+        return frame[keys].iloc[rows]
+    return nw.from_native(frame, eager_only=True).select(keys)[rows].to_native()
 
 
 def _typed(rows: Any) -> Any:

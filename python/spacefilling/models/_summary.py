@@ -1,14 +1,8 @@
 """The table of tests that goes with a linear fit."""
 
-import math
-
-import numpy as np
-from scipy.linalg import norm
-from scipy.special import fdtrc, stdtr
-
 from spacefilling._common.result import Result, positional_result
 
-from ._data import Array, standardize
+from ._data import Array
 from ._text import decimals, quartiles, table
 
 
@@ -74,52 +68,3 @@ class LinearSummary(Result):
         if self.aliased:
             lines.append(f"Left out, as other terms explain them: {', '.join(self.aliased)}")
         return "\n".join(lines)
-
-
-def summarize(
-    terms: list[str],
-    estimates: Array,
-    unit_variances: Array,
-    y: Array,
-    residuals: Array,
-    *,
-    intercept: bool,
-    aliased: list[str],
-) -> LinearSummary:
-    """Return the classical tests, which assume independent normal errors."""
-    residual_df = len(y) - len(terms)
-    if not residual_df:
-        raise ValueError(
-            f"a summary needs more rows than terms, but there are {len(y)} of each; "
-            "the coefficients are in coef_ and intercept_"
-        )
-    model_df = len(terms) - intercept
-    residual_sd = float(norm(residuals)) / math.sqrt(residual_df)
-    errors = residual_sd * np.sqrt(unit_variances)
-    with np.errstate(divide="ignore"):
-        t_values = np.divide(estimates, errors, out=np.zeros_like(errors), where=estimates != 0)
-
-    centred, _, scale = standardize(y)
-    total = float(scale * norm(centred) if intercept else norm(y))
-    unexplained = min(float(norm(residuals)) / total, 1.0) ** 2 if total else 0.0
-    f_statistic = f_p_value = None
-    if model_df and total:
-        odds = (1 - unexplained) / unexplained if unexplained else math.inf
-        f_statistic = odds * residual_df / model_df
-        f_p_value = float(fdtrc(model_df, residual_df, f_statistic))
-    return LinearSummary(
-        terms=terms,
-        estimates=estimates,
-        standard_errors=errors,
-        t_values=t_values,
-        p_values=2 * stdtr(residual_df, -np.abs(t_values)),
-        aliased=aliased,
-        residuals=residuals,
-        residual_sd=residual_sd,
-        residual_df=residual_df,
-        model_df=model_df,
-        r2=1 - unexplained,
-        adjusted_r2=1 - unexplained * (len(y) - intercept) / residual_df,
-        f_statistic=f_statistic,
-        f_p_value=f_p_value,
-    )

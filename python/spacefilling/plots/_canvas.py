@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spacefilling._common.checks import FloatArray
-from spacefilling.plots._text import name_axis as name_axis
-from spacefilling.plots._text import name_ticks as name_ticks
-from spacefilling.plots._text import plain as plain
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
-
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 

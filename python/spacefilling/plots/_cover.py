@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spacefilling._common.checks import FloatArray
+from spacefilling._designs.select.cover import CoverDesign
 from spacefilling.plots import _canvas, _grid
 from spacefilling.plots._scales import Scale, scales_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
-
-    from spacefilling._common.checks import FloatArray
-    from spacefilling._designs.select.results import CoverDesign
 
 #: More candidates than this only make a slow grey sheet.
 _MOST_CANDIDATES = 20_000

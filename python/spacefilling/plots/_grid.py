@@ -6,14 +6,15 @@ import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spacefilling._common.checks import as_count
 from spacefilling.plots import _canvas, _text
+from spacefilling.plots._scales import Scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
-
-    from spacefilling.plots._scales import Scale
 
 #: A pair plot of more factors is too small to read, so it shows these first ones by default.
 _MOST_FACTORS = 8
@@ -24,7 +25,7 @@ def chosen(scales: Sequence[Scale], factors: Iterable[int | str] | None) -> list
     if factors is None:
         return list(range(min(len(scales), _MOST_FACTORS)))
     names, found = [scale.name for scale in scales], []
-    for key in [factors] if isinstance(factors, str | int) else factors:
+    for key in [factors] if isinstance(factors, str) or not np.iterable(factors) else factors:
         if key in names if isinstance(key, str) else as_count(key, "factors", 0) < len(names):
             found.append(names.index(key) if isinstance(key, str) else key)
         else:

@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray, as_choice
-from spacefilling.plots import _canvas
+from spacefilling._designs.design import Design
+from spacefilling._designs.history import History
+from spacefilling.plots import _canvas, _text
 from spacefilling.plots._scales import number_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
-
-    from spacefilling._designs.design import Design
-    from spacefilling._designs.history import History
 
 _QUANTITIES = ("value", "temperature", "acceptance")
 
@@ -66,7 +65,7 @@ def history(
         _leave_out_the_start(ax, values)
         ax.set_title(f"from {values[0]:.4g} to {values[-1]:.4g}")
     ax.set_xlabel("moves tried")
-    _canvas.name_axis(ax.yaxis, steps.measure if quantity == "value" else quantity)
+    _text.name_axis(ax.yaxis, steps.measure if quantity == "value" else quantity)
     number_ticks(ax.xaxis, is_whole=True)
     return ax
 

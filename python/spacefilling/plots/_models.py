@@ -8,9 +8,9 @@ import numpy as np
 from scipy.stats import gaussian_kde
 
 from spacefilling._common.checks import FloatArray as Array
-from spacefilling.plots._canvas import GUIDE, MAIN, axes, figure, name_axis, plain
+from spacefilling.plots._canvas import GUIDE, MAIN, axes, figure
 from spacefilling.plots._scales import number_ticks
-from spacefilling.plots._text import wrapped
+from spacefilling.plots._text import name_axis, plain, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

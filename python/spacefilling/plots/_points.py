@@ -7,19 +7,18 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import FloatArray, as_flag, as_number
 from spacefilling._common.columns import as_names
+from spacefilling._designs.criteria.tree import SpanningTree
 from spacefilling._designs.generate import StraussDesign
-from spacefilling.plots import _canvas, _grid
+from spacefilling.plots import _canvas, _grid, _text
 from spacefilling.plots._scales import Scale, number_ticks, scales_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
-    from numpy.typing import ArrayLike
-
-    from spacefilling._designs.criteria.tree import SpanningTree
 
 
 def design(
@@ -185,17 +184,19 @@ def _shade(style: dict[str, Any], scales: list[Scale]) -> Scale | None:
     given: Any = style.get("c")
     n = len(scales[0].positions)
     named = [scale for scale in scales if isinstance(given, str) and scale.name == given]
-    if not named and (given is None or (isinstance(given, str | tuple) and is_color_like(given))):
+    if named:
+        del style["c"]
+        return named[0]
+    if given is None or (isinstance(given, str | tuple) and is_color_like(given)):
         return None
-    if not named and np.shape(given) != (n,) and is_color_like(given):
+    if np.shape(given) == (n,):
+        return Scale.of(str(getattr(given, "name", "") or ""), np.asarray(style.pop("c")))
+    if is_color_like(given):
         return None
-    if not named and np.shape(given) != (n,):
-        found = repr(given) if isinstance(given, str) else f"shape {np.shape(given)}"
-        raise ValueError(
-            f"c must be a colour, a column's name or a value for each of {n} runs, got {found:.60}"
-        )
-    del style["c"]
-    return named[0] if named else Scale.of(str(getattr(given, "name", "") or ""), np.asarray(given))
+    found = repr(given) if isinstance(given, str) else f"shape {np.shape(given)}"
+    raise ValueError(
+        f"c must be a colour, a column's name or a value for each of {n} runs, got {found:.60}"
+    )
 
 
 def _draw_shaded(
@@ -236,9 +237,9 @@ def _colour_bar(drawn: Any, shade: Scale) -> None:
     inset = panel.inset_axes(box)
     inset.set_in_layout(isinstance(drawn, Axes))
     panel.figure.colorbar(panel.collections[0], cax=inset)
-    inset.set_ylabel(shade.name, **_canvas.plain(shade.name))
+    inset.set_ylabel(shade.name, **_text.plain(shade.name))
     if shade.labels:
-        _canvas.name_ticks(inset.yaxis, shade.ticks, shade.labels)
+        _text.name_ticks(inset.yaxis, shade.ticks, shade.labels)
     elif inset.get_yscale() == "linear":
         number_ticks(inset.yaxis, shade.ticks, shade.is_whole)
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spacefilling._common.checks import FloatArray, as_points
+from spacefilling._common.checks import FloatArray, finite_points
 from spacefilling._common.columns import names_of
-from spacefilling._common.frames import as_frame
+from spacefilling._common.frames import as_frame, is_missing
 from spacefilling._designs.design import Design
 from spacefilling._space.factors import Bounded, Factor, Integer, Levels, Log
 from spacefilling._tables import Table
@@ -19,7 +20,6 @@ from spacefilling.plots import _text
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
-    from numpy.typing import NDArray
 
 _MARGIN = 0.04
 #: With more levels than this, numbers get ordinary ticks.
@@ -43,7 +43,7 @@ class Scale:
     @classmethod
     def of_labels(cls, name: str, values: Sequence[Any], order: Sequence[Any]) -> Scale:
         """Place labels at 0, 1, 2, ..., in the order in which ``order`` first has them."""
-        labels = list(dict.fromkeys(str(label) for label in order if not _is_missing(label)))
+        labels = list(dict.fromkeys(str(label) for label in order if not is_missing(label)))
         codes = {label: code for code, label in enumerate(labels)}
         positions = np.array([codes.get(str(value), np.nan) for value in values], float)
         return cls(name, positions, (-0.4, len(labels) - 0.6), range(len(labels)), labels)
@@ -54,9 +54,9 @@ class Scale:
         levels = factor.levels if isinstance(factor, Levels) else ()
         if values.dtype.kind not in "fiu":
             cells = values.tolist()
-            if levels or not all(type(cell) in (int, float) or _is_missing(cell) for cell in cells):
+            if levels or not all(type(cell) in (int, float) or is_missing(cell) for cell in cells):
                 return cls.of_labels(name, cells, levels or cells)
-            values = np.array([np.nan if _is_missing(cell) else cell for cell in cells])
+            values = np.array([np.nan if is_missing(cell) else cell for cell in cells])
         positions = values.astype(float)
         if levels:
             ticks = levels if len(levels) <= _MOST_TICKS else ()
@@ -82,7 +82,7 @@ class Scale:
         """Place a column by its unit coordinates, with the real values of some runs as ticks."""
         if np.array_equal(values, unit):
             return cls(name, unit, (0, 1))
-        known = np.flatnonzero([not _is_missing(value) for value in values.tolist()])
+        known = np.flatnonzero([not is_missing(value) for value in values.tolist()])
         rows = known[np.unique(unit[known], return_index=True)[1]]
         ticks, shown = unit[rows], values[rows]
         if values.dtype.kind in "fiu" and len(rows) > 3:
@@ -132,11 +132,7 @@ def scales_of(x: Any) -> list[Scale]:
             if np.isinf(scale.positions).any():
                 raise ValueError(f"x must be finite, got inf in the column {scale.name!r:.60}")
     else:
-        if not (points := as_points(x)).size:
-            raise ValueError("x must have a row and a column, got an empty array")
-        for row, column in np.argwhere(~np.isfinite(points)):
-            found = f"{points[row, column]} at row {row}, column {column}"
-            raise ValueError(f"x must be finite, got {found}")
+        points = finite_points(x)
         scales = list(map(Scale.of, names_of(x, points.shape[1]), points.T))
     if any(((s.positions < 0) | (s.positions > 1)).any() for s in scales if not s.labels):
         return scales
@@ -166,10 +162,6 @@ def _briefly(values: FloatArray) -> list[str]:
     size = np.abs(values).max() / np.ptp(values) if len(set(values)) > 1 else 1
     digits = 3 + max(math.floor(math.log10(size)), 0)
     return [number(float(f"{value:.{digits}g}")) for value in values]
-
-
-def _is_missing(value: object) -> bool:
-    return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
 
 
 def number(value: float, _position: object = None) -> str:

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray
+from spacefilling._designs.uniformity.scan import Scan
 from spacefilling.plots import _canvas, _text
 from spacefilling.plots._scales import Scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
-
-    from spacefilling._designs.uniformity.scan import Scan
 
 _SOURCE = "the result of rss2d or rss3d"
 
@@ -130,7 +129,7 @@ def _curve(ax: Axes, result: Scan, style: Mapping[str, Any]) -> None:
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.locator_params(nbins=5)
     for line, k in zip((ax.xaxis, ax.yaxis), result.worst_axes, strict=True):
-        _canvas.name_axis(line, f"towards {result.names[k]}")
+        _text.name_axis(line, f"towards {result.names[k]}")
     ax.legend(loc="lower right", fontsize="small", frameon=False)
 
 
@@ -153,8 +152,8 @@ def _map(ax: Axes, result: Scan, style: Mapping[str, Any]) -> None:
     ax.plot(theta[column], phi[row], "o", markersize=14, color="black", fillstyle="none")
     ax.set_box_aspect(1)
     first, second, third = (result.names[axis] for axis in result.worst_axes)
-    _canvas.name_axis(ax.xaxis, f"degrees from {first} towards {second}")
-    _canvas.name_axis(ax.yaxis, f"degrees towards {third}")
+    _text.name_axis(ax.xaxis, f"degrees from {first} towards {second}")
+    _text.name_axis(ax.yaxis, f"degrees towards {third}")
 
 
 def _square(ax: Axes, points: FloatArray, scales: list[Scale]) -> None:
@@ -186,12 +185,10 @@ def _cube(ax: Any, points: FloatArray, scales: list[Scale], direction: FloatArra
     ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
     ax.set_box_aspect((1, 1, 1), zoom=0.8)
     for axis, scale in zip((ax.xaxis, ax.yaxis, ax.zaxis), scales, strict=True):
-        axis.set_label_text(
-            _text.wrapped(scale.name, 12), size="small", **_canvas.plain(scale.name)
-        )
+        axis.set_label_text(_text.wrapped(scale.name, 12), size="small", **_text.plain(scale.name))
         axis.labelpad = 14 if scale.labels else 4
         labels = [_text.wrapped(label, 7, 1) for label in scale.labels] or ["0", "0.5", "1"]
-        axis.set_ticks(scale.ticks or [0, 0.5, 1], labels, size="x-small", **_canvas.plain(*labels))
+        axis.set_ticks(scale.ticks or [0, 0.5, 1], labels, size="x-small", **_text.plain(*labels))
 
 
 def _across(direction: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -37,12 +37,12 @@ def test_known_optima():
     line = sf.dmax(3, 1, 1, seed=1)
     np.testing.assert_allclose(np.sort(line["x1"]), [0, 0.5, 1], atol=0.01)
     assert sf.mindist(sf.dmax(4, 2, 2, iterations=3000, seed=1)) > 0.99
-    assert sf.dmax(1, 3, iterations=10**15).points.tolist() == [[0.5] * 3]
+    assert sf.dmax(1, 3, iterations=10**15, seed=1).points.tolist() == [[0.5] * 3]
 
 
 @pytest.mark.parametrize(("n", "d"), [(20, 2), (30, 3), (50, 5), (40, 12)])
 def test_the_chosen_range_beats_far_shorter_and_longer_ones(n, d):
-    reach = sf.dmax(n, d, iterations=0).correlation_range
+    reach = sf.dmax(n, d, iterations=0, seed=1).correlation_range
     low, chosen, high = (
         np.median([sf.mindist(sf.dmax(n, d, reach * k, seed=seed)) for seed in range(9)])
         for k in (0.5, 1, 3)

@@ -60,7 +60,7 @@ def test_the_summary_of_the_linear_model(irsn):
 
 def test_table_7(irsn):
     x, y, test = irsn
-    result = models.compare(x, y, [models.Linear()], test=test)
+    result = models.compare(x, y, [models.Linear()], test=test, seed=1)
     found = [
         (s.r2, s.rma, s.mae, s.rmse) for s in (result.training["Linear"], result.test["Linear"])
     ]

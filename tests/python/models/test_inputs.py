@@ -74,19 +74,19 @@ def test_a_design_without_units_is_placed_in_the_space_of_the_training_design():
 def test_a_comparison_tests_in_the_units_that_it_fits_in(training):
     runs, new = plan(), plan(seed=1)
     x = {"design": runs, "points": runs.points, "frame": runs.to_pandas()}[training]
-    result = compare(x, truth(runs), [Linear(), LinearRegression()], test=(new, truth(new)))
+    result = compare(x, truth(runs), [Linear(), LinearRegression()], test=(new, truth(new)), seed=1)
     assert_allclose([scores.r2 for scores in result.test.values()], 1)
 
 
 def test_a_model_of_another_library_from_a_comparison_reads_designs_in_its_units():
     runs, new = plan(), plan(seed=1)
     rivals = {"plain": LinearRegression(), "piped": make_pipeline(StandardScaler(), Linear())}
-    fits = pickle.loads(pickle.dumps(compare(runs, truth(runs), rivals))).models
+    fits = pickle.loads(pickle.dumps(compare(runs, truth(runs), rivals, seed=1))).models
     for model in fits.values():
         for x in (new, new.to_pandas()[["load", "temp"]], new.to_pandas().to_numpy()):
             assert_allclose(model.predict(x), truth(new))
         assert model.score(new, truth(new)) == pytest.approx(1)
-        assert cross_validate(model, new, truth(new)).q2 == pytest.approx(1)
+        assert cross_validate(model, new, truth(new), seed=1).q2 == pytest.approx(1)
     assert_allclose(fits["plain"].coef_, [1, 4])
     assert isinstance(fits["piped"][-1], Linear)
 
@@ -126,7 +126,7 @@ def test_the_response_is_no_input_whatever_it_is_called(model):
 
 def test_a_factor_of_a_design_is_never_taken_for_the_response():
     runs = plan()
-    assert compare(runs, runs["temp"], [Linear()]).training["Linear"].r2 == pytest.approx(1)
+    assert compare(runs, runs["temp"], [Linear()], seed=1).training["Linear"].r2 == pytest.approx(1)
 
 
 @pytest.mark.parametrize("names", [[0, 1, 2], [30, 10, 20], [2, "a", 0.5]])
@@ -134,7 +134,7 @@ def test_columns_are_matched_by_names_that_are_not_text(runs, names):
     frame, y = pd.DataFrame(runs[0], columns=names), runs[1]
     model = Linear().fit(frame, y)
     assert_allclose(model.predict(frame[names[::-1]]), model.predict(runs[0]))
-    result = compare(frame, y, [Linear()], test=(frame[names[::-1]], y))
+    result = compare(frame, y, [Linear()], test=(frame[names[::-1]], y), seed=1)
     assert result.test["Linear"].r2 == pytest.approx(model.score(frame, y))
     with pytest.raises(ValueError, match=f"lacks the column {names[0]}"):
         model.predict(frame.rename(columns={names[0]: 99}))
@@ -146,3 +146,21 @@ def test_columns_named_by_position_are_put_in_order_for_a_model_of_an_array(runs
     for names in ([0, 1, 2], ["x1", "x2", "x3"]):
         shuffled = pd.DataFrame(x, columns=names)[names[::-1]]
         assert_allclose(model.predict(shuffled), model.predict(x))
+
+
+def test_a_label_that_pandas_lacks_is_named():
+    frame = pd.DataFrame({"a": [1.0, 2, 3], "metal": pd.array(["tin", None, "zinc"], "string")})
+    with pytest.raises(ValueError, match="'metal' of X has no label in row 1"):
+        sf.models.Auto().fit(frame, [1, 4, 9])
+
+
+@pytest.mark.parametrize("kind", ["polars", "lazy", "pyarrow"])
+def test_another_librarys_model_takes_any_frame_that_holds_the_response(kind):
+    a = np.arange(8.0)
+    columns = {"a": a, "y": 2 * a + 1}
+    if kind == "pyarrow":
+        frame = pytest.importorskip("pyarrow").table(columns)
+    else:
+        frame = pl.LazyFrame(columns) if kind == "lazy" else pl.DataFrame(columns)
+    result = compare(frame, columns["y"], [LinearRegression()], folds=2, seed=1)
+    assert result.models["LinearRegression"].coef_ == pytest.approx([2])

@@ -48,7 +48,7 @@ def test_the_training_rows_of_a_pair_are_respected(runs):
 
 @pytest.mark.parametrize(("folds", "count"), [(3, 3), ("loo", 8), (None, 8)])
 def test_a_group_is_never_split(runs, folds, count):
-    result = cross_validate(Linear(), *runs, folds=folds, groups=GROUPS)
+    result = cross_validate(Linear(), *runs, folds=folds, groups=GROUPS, seed=1)
     assert len(result.folds) == count
     assert sum(len(set(GROUPS[rows])) for rows in result.folds) == 8
     with pytest.raises(ValueError, match="one label for each of 40 rows"):

@@ -47,7 +47,7 @@ def test_the_indices_and_effects_of_ishigami():
     assert list(result.pairs) == [("a", "b"), ("a", "c"), ("b", "c")]
     assert_allclose(values(result.pairs), [0, AC, 0], atol=0.015)
     assert_allclose([result.mean, result.sd**2], [3.5, PARTS.sum()], rtol=0.01)
-    assert (result.shapley, result.note, result.has_model_error) == (None, "", False)
+    assert (result.shapley, result.note, result._has_model_error) == (None, "", False)
     a, b, c = result.effects.values()
     assert_allclose(a["mean"], 3.5 + np.sin(a["value"]) * (1 + 0.02 * np.pi**4), atol=0.3)
     assert_allclose(b["mean"], 7 * np.sin(b["value"]) ** 2, atol=0.15)
@@ -60,7 +60,7 @@ def test_auto_finds_the_indices_of_ishigami_from_150_runs():
     result = sensitivity(Auto().fit(runs, ishigami(**runs.to_dict())), seed=0)
     assert_allclose(values(result.first), [A, B, 0], atol=0.02)
     assert_allclose(values(result.total), [A + AC, B, AC], atol=0.02)
-    assert result.has_model_error
+    assert result._has_model_error
 
 
 @pytest.mark.usefixtures("full_search")
@@ -151,7 +151,7 @@ def test_the_intervals_narrow_as_a_model_gets_more_runs(model):
         x = pd.DataFrame(sf.lhs(n, 3, seed=1).to_dict(names=ISHIGAMI, bounds=(-np.pi, np.pi)))
         result = sensitivity(model.fit(x, ishigami(**x)), ISHIGAMI, samples=2048, seed=0)
         widths.append(np.ptp(result.intervals["total"]["b"]))
-        assert result.has_model_error
+        assert result._has_model_error
     assert widths[0] > 2 * widths[1]
 
 
@@ -206,7 +206,7 @@ def test_a_constraint_that_binds_nothing_gives_the_shares_of_independent_inputs(
 @pytest.mark.parametrize("constraints", [None, "a + b <= 1"])
 def test_a_constant_has_no_shares(constraints):
     space = sf.Space(dict.fromkeys("ab", (0, 1)), constraints)
-    result = sensitivity(Exact(lambda a, b: 0 * a + 0.1), space, samples=512)
+    result = sensitivity(Exact(lambda a, b: 0 * a + 0.1), space, samples=512, seed=1)
     assert values(result.total) == values(result.first) == [0, 0]
     assert "predicts a constant" in str(result)
     result.plot()
@@ -214,7 +214,7 @@ def test_a_constant_has_no_shares(constraints):
 
 def test_the_result_repeats_pickles_prints_and_draws():
     space = dict(zip(["$a$", "b", "c"], ISHIGAMI.values(), strict=True))
-    result = sensitivity(Exact(ishigami), space, samples=1024)
+    result = sensitivity(Exact(ishigami), space, samples=1024, seed=1)
     again = sensitivity(Exact(ishigami), space, samples=1024, seed=result.seed)
     assert str(pickle.loads(pickle.dumps(result))) == str(again)
     assert "$a$, c" in str(result)
@@ -228,7 +228,7 @@ def test_the_result_repeats_pickles_prints_and_draws():
 def test_one_of_several_responses_is_chosen(runs):
     x, space = runs[0], dict.fromkeys("abc", (0, 1))
     model = LinearRegression().fit(x, x[:, :2])
-    assert sensitivity(model, space, response=1).total["b"] == pytest.approx(1, abs=0.01)
+    assert sensitivity(model, space, response=1, seed=1).total["b"] == pytest.approx(1, abs=0.01)
     with pytest.raises(ValueError, match="response must be one of 0 to 1, got None"):
         sensitivity(model, space)
 
@@ -255,5 +255,5 @@ def test_bad_arguments_are_named(runs):
         with pytest.raises((ValueError, TypeError), match=message):
             call()
     with pytest.warns(UserWarning, match="extrapolates: 'a'") as seen:
-        sensitivity(model, {"a": (0, 50), "b": (0, 1), "c": (0, 1)})
+        sensitivity(model, {"a": (0, 50), "b": (0, 1), "c": (0, 1)}, seed=1)
     assert len(seen) == 1

@@ -94,9 +94,9 @@ def test_seeds_and_folds_repeat_a_result(runs):
 
 def test_the_model_passed_is_left_alone(runs):
     model = Linear()
-    cross_validate(model, *runs)
+    cross_validate(model, *runs, seed=1)
     models.residual_study(model, *runs)
-    compare(*runs, [model])
+    compare(*runs, [model], seed=1)
     assert not hasattr(model, "coef_")
 
 
@@ -104,7 +104,9 @@ def test_names_reach_our_models_and_frames_reach_others(runs):
     frame = pd.DataFrame(runs[0], columns=["a", "b", "c"], index=range(40, 0, -1))
     pipeline = make_pipeline(make_column_transformer(("passthrough", ["b"])), LinearRegression())
     test = (frame[["c", "b", "a"]], runs[1])
-    result = compare(frame, runs[1], {"ours": Linear("y ~ b"), "theirs": pipeline}, test=test)
+    result = compare(
+        frame, runs[1], {"ours": Linear("y ~ b"), "theirs": pipeline}, test=test, seed=1
+    )
     assert_allclose(*(check.predictions for check in result.cross_validation.values()))
     assert_allclose([scores.r2 for scores in result.test.values()], result.training["ours"].r2)
 
@@ -194,7 +196,7 @@ def test_a_comparison_equals_its_separate_fits(runs):
 
 
 def test_models_of_one_kind_are_numbered(runs):
-    result = compare(*runs, [Linear(), Mars(), Linear(".^2")], folds=2)
+    result = compare(*runs, [Linear(), Mars(), Linear(".^2")], folds=2, seed=1)
     assert list(result.models) == ["Linear 1", "Mars", "Linear 2"]
 
 
@@ -211,11 +213,11 @@ def test_with_few_rows_the_default_models_adapt_or_say_why_not():
 def test_every_result_prints_pickles_and_draws_where_asked(runs, constant):
     x, y = runs[0], np.full(40, 2.0) if constant else runs[1]
     for result, place in [
-        (cross_validate(Linear(), x, y), "ax"),
+        (cross_validate(Linear(), x, y, seed=1), "ax"),
         (models.cross_validation_stability(Linear(), x, y, folds=[2]), "ax"),
         (models.residual_study(Linear(), x, y), "fig"),
-        (models.penalty_study(Stepwise(), x, y, folds=2), "fig"),
-        (compare(x, y, [Linear(), Kriging()], folds=2), "fig"),
+        (models.penalty_study(Stepwise(), x, y, folds=2, seed=1), "fig"),
+        (compare(x, y, [Linear(), Kriging()], folds=2, seed=1), "fig"),
     ]:
         assert str(pickle.loads(pickle.dumps(result))) == str(result)
         assert "nan" not in str(result)
@@ -227,8 +229,8 @@ def test_names_in_plots_are_not_read_as_mathematics(runs):
     x, y = {"$^$": runs[0][:, 0]}, runs[1]
     for result in [
         models.Additive().fit(x, y),
-        models.penalty_study(Stepwise(), x, y, folds=2),
-        compare(x, y, {"$^$": Linear()}, folds=2),
+        models.penalty_study(Stepwise(), x, y, folds=2, seed=1),
+        compare(x, y, {"$^$": Linear()}, folds=2, seed=1),
     ]:
         figure = result.plot()
         figure.canvas.draw()
@@ -249,7 +251,9 @@ def test_the_default_stepwise_has_no_cliff_and_ignores_the_folds(n):
 def test_auto_alone_takes_labels_and_sits_out_many_folds(runs):
     x, y = runs[0][:24], runs[1][:24]
     metal = np.array(["iron", "zinc"] * 12, dtype=object)
-    result = compare({"a": x[:, 0], "metal": metal}, x[:, 0] ** 2 + (metal == "zinc"), folds=2)
+    result = compare(
+        {"a": x[:, 0], "metal": metal}, x[:, 0] ** 2 + (metal == "zinc"), folds=2, seed=1
+    )
     assert list(result.models) == ["Auto"]
     assert result.cross_validation["Auto"].q2 > 0.99
     assert "column 'metal' of X must hold real numbers" in result.skipped["Kriging"]

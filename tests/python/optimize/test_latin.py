@@ -69,9 +69,9 @@ def test_each_method_improves_each_criterion(criterion, method):
 @pytest.mark.parametrize("method", METHODS, ids=str)
 def test_smallest_cases(method):
     for criterion in CRITERIA:
-        line = sf.optimal_lhs(4, 1, criterion, method=method)
+        line = sf.optimal_lhs(4, 1, criterion, method=method, seed=1)
         assert sorted(line.points[:, 0]) == [1 / 8, 3 / 8, 5 / 8, 7 / 8]
-        assert sf.optimal_lhs(1, 3, criterion, method=method).points.tolist() == [[0.5] * 3]
+        assert sf.optimal_lhs(1, 3, criterion, method=method, seed=1).points.tolist() == [[0.5] * 3]
         for n, d in (2, 2), (3, 30):
             assert is_latin(sf.optimal_lhs(n, d, criterion, method=method, seed=1))
 
@@ -107,17 +107,17 @@ def test_effort_scales_the_work():
         for e in (0.01, 0.1, 1)
     ]
     assert np.divide(swaps[1:], swaps[:-1]) == pytest.approx([10, 10], rel=0.1)
-    assert is_latin(sf.optimal_lhs(40, 4, effort=1e-4))
+    assert is_latin(sf.optimal_lhs(40, 4, effort=1e-4, seed=1))
 
 
 @pytest.mark.parametrize(
     "method", [None, sf.Annealing(iterations=10**15), sf.Ese(iterations=10**12)]
 )
 def test_a_time_limit_ends_an_endless_search(method):
-    design = sf.optimal_lhs(30, 3, method=method, time_limit=0.05, restarts=3)
+    design = sf.optimal_lhs(30, 3, method=method, time_limit=0.05, restarts=3, seed=1)
     assert is_latin(design)
     assert design.value <= sf.maxpro(design.initial)
-    assert is_latin(sf.optimal_lhs(30, 3, method=method, time_limit=1e-9))
+    assert is_latin(sf.optimal_lhs(30, 3, method=method, time_limit=1e-9, seed=1))
 
 
 def test_jitter_is_optimised_too():

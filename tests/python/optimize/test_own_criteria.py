@@ -66,7 +66,7 @@ def test_infinite_negative_and_constant_values(method):
 
     start = np.column_stack([np.arange(0.1, 1, 0.2)] * 2)
     assert sf.optimal_lhs(start=start, criterion=walled, method=method, seed=1).value < -0.25
-    assert sf.optimal_lhs(5, 2, lambda x: 0, method=method).value == 0
+    assert sf.optimal_lhs(5, 2, lambda x: 0, method=method, seed=1).value == 0
 
 
 def test_a_criterion_cannot_harm_the_design():
@@ -74,7 +74,7 @@ def test_a_criterion_cannot_harm_the_design():
         x[:] = 7
         return 1.0
 
-    assert sf.optimal_lhs(5, 2, overwrites, effort=0.01).points.max() == 0.9
+    assert sf.optimal_lhs(5, 2, overwrites, effort=0.01, seed=1).points.max() == 0.9
 
 
 @pytest.mark.parametrize(

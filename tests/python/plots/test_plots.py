@@ -157,3 +157,8 @@ def test_a_log_factor_has_a_log_axis():
     ax = runs.plot(fig=Figure(), names=["k", "T"])
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "linear")
     assert 1e-5 < ax.get_xlim()[0] < ax.get_xlim()[1] < 1
+
+
+def test_one_factor_by_a_numpy_position():
+    ax = sf.plots.design(sf.faure(5, 3), factors=np.int64(1), fig=Figure())
+    assert ax.get_xlabel() == "x2"

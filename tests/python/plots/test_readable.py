@@ -107,7 +107,9 @@ def test_panels_that_lack_different_runs_share_one_colour_scale():
 
 
 def test_levels_that_span_decades_have_a_log_axis():
-    runs = sf.design({"tolerance": [1e-8, 1e-6, 1e-4], "mesh": [1, 50, 100]}, 9, effort=0.01)
+    runs = sf.design(
+        {"tolerance": [1e-8, 1e-6, 1e-4], "mesh": [1, 50, 100]}, 9, effort=0.01, seed=1
+    )
     ax = runs.plot(fig=Figure())
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "linear")
 
@@ -138,6 +140,6 @@ def test_a_name_that_is_too_long_keeps_its_end():
 def test_chinese_names_take_an_installed_font():
     if not any("CJK" in path for path in font_manager.findSystemFonts()):
         pytest.skip("no Chinese font is installed")
-    ax = sf.design({"温度": (20, 80), "材料": ["钢", "铝"]}, 4).plot(fig=Figure(), c="材料")
+    ax = sf.design({"温度": (20, 80), "材料": ["钢", "铝"]}, 4, seed=1).plot(fig=Figure(), c="材料")
     ax.figure.draw_without_rendering()  # A missing glyph warns, and warnings are errors.
     assert ax.get_xlabel() == "温度"

@@ -56,15 +56,15 @@ def test_empty_clusters_are_refilled():
 
 def test_repeated_candidates():
     points = [[0], [0], [0.5], [1], [1]]
-    design = sf.clustering(3, candidates=points)
+    design = sf.clustering(3, candidates=points, seed=1)
     assert (sorted(design.points[:, 0]), design.value) == ([0, 0.5, 1], 0)
     with pytest.raises(ValueError, match="n must be at most 3"):
         sf.clustering(4, candidates=points)
 
 
 def test_the_whole_cube():
-    assert sf.clustering(4, 1).points[:, 0].tolist() == [1 / 8, 3 / 8, 5 / 8, 7 / 8]
-    assert sf.clustering(1, 3).points.tolist() == [[0.5] * 3]
+    assert sf.clustering(4, 1, seed=1).points[:, 0].tolist() == [1 / 8, 3 / 8, 5 / 8, 7 / 8]
+    assert sf.clustering(1, 3, seed=1).points.tolist() == [[0.5] * 3]
     design = sf.clustering(4, 2, power=2, bounds=(0, [1, 100]), seed=1)
     assert design.value == pytest.approx(1 / 24, rel=1e-3)
     assert design.value == pytest.approx(sf.cluster_error(design, power=2, bounds=(0, [1, 100])))
@@ -72,7 +72,7 @@ def test_the_whole_cube():
 
 
 def test_restarts_and_seeds():
-    design = sf.clustering(9, candidates=POINTS, restarts=6)
+    design = sf.clustering(9, candidates=POINTS, restarts=6, seed=1)
     assert design.value == design.restart_values.min() < design.restart_values.max()
     again = sf.clustering(9, candidates=POINTS, restarts=6, seed=design.seed)
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(design)), again)

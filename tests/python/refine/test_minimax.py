@@ -103,12 +103,12 @@ def test_among_candidates():
 
 
 def test_bounds_seeds_and_known_answers():
-    design = sf.minimax(5, 2, bounds=([0, 10], [1, 20]), effort=0.1)
+    design = sf.minimax(5, 2, bounds=([0, 10], [1, 20]), effort=0.1, seed=1)
     assert design.value == pytest.approx(sf.fill_distance(design, bounds=([0, 10], [1, 20])))
     again = sf.minimax(5, 2, seed=design.seed, **design.settings)
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(design)), again)
-    assert sf.minimax(4, 1).points.ravel().tolist() == [0.125, 0.375, 0.625, 0.875]
-    assert sf.minimax(1, 9).value == pytest.approx(1.5)
-    assert sf.minimax(6, 2, time_limit=0.2).value < sf.fill_distance(sf.lhs(6, 2, seed=1))
+    assert sf.minimax(4, 1, seed=1).points.ravel().tolist() == [0.125, 0.375, 0.625, 0.875]
+    assert sf.minimax(1, 9, seed=1).value == pytest.approx(1.5)
+    assert sf.minimax(6, 2, time_limit=0.2, seed=1).value < sf.fill_distance(sf.lhs(6, 2, seed=1))
     with pytest.raises(ValueError, match="effort must be from"):
         sf.minimax(4, 2, effort=0)

@@ -107,7 +107,7 @@ def test_an_asymmetric_matrix_runs_from_candidate_to_design():
 
 def test_the_date_line_and_the_poles_hold_no_second_points():
     places = [[-180, 10], [180, 10], [0, 90], [45, 90]]
-    assert sorted(sf.cover(places, 2, metric="great_circle").indices) == [0, 2]
+    assert sorted(sf.cover(places, 2, metric="great_circle", seed=1).indices) == [0, 2]
     with pytest.raises(ValueError, match="n must be at most 2"):
         sf.cover(places, 3, metric="great_circle")
 
@@ -150,18 +150,18 @@ def test_rows_and_coordinates_are_the_same():
 
 def test_repeated_candidates():
     points = [[0], [0], [0.5], [1], [1]]
-    design = sf.cover(points, 3)
+    design = sf.cover(points, 3, seed=1)
     assert sorted(design.indices) == [0, 2, 3]
     assert design.value == design.minimax == 0
-    assert 4 in sf.cover(points, 2, fixed=[4]).indices
+    assert 4 in sf.cover(points, 2, fixed=[4], seed=1).indices
     with pytest.raises(ValueError, match=r"n must be at most 3, .* distinct candidates.* got 4"):
         sf.cover(points, 4)
     assert sf.cover_criterion([2], points, q=1) == pytest.approx(2)
-    assert sf.cover([[0], [0.5], *[[1]] * 9], 1, q=1).points.tolist() == [[1]]
+    assert sf.cover([[0], [0.5], *[[1]] * 9], 1, q=1, seed=1).points.tolist() == [[1]]
 
 
 def test_seeds_and_history():
-    design = sf.cover(CANDIDATES, 12, restarts=3)
+    design = sf.cover(CANDIDATES, 12, restarts=3, seed=1)
     again = sf.cover(CANDIDATES, 12, restarts=3, seed=design.seed)
     assert design.restart_indices.tolist() == again.restart_indices.tolist()
     assert design.history.value[[0, -1]].tolist() == [design.initial_value, design.value]

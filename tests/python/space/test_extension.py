@@ -146,7 +146,9 @@ def test_rows_chosen_from_a_study_keep_their_real_values(choose):
     chosen = choose(runs)
     expected = runs.to_pandas().iloc[chosen.indices].reset_index(drop=True)
     assert chosen.to_pandas().equals(expected)
-    assert sf.design(MIXED, 2, existing=chosen, effort=0.01).to_pandas()[:7].equals(expected)
+    assert (
+        sf.design(MIXED, 2, existing=chosen, effort=0.01, seed=1).to_pandas()[:7].equals(expected)
+    )
 
 
 @pytest.mark.parametrize(
@@ -164,3 +166,8 @@ def test_unit_points_never_go_by_the_names_of_real_factors(move):
         assert move(runs).names == ("x1", "x2", "x3", "x4", "x5")
     frame = sf.lhs(12, 2, seed=1).to_pandas(names=["p", "q"])
     assert move(frame).names == ("p", "q")
+
+
+def test_a_masked_cell_is_not_read():
+    with pytest.raises(ValueError, match="row 1, column 'a': masked is not from 0 to 1"):
+        sf.Space({"a": (0, 1)}).to_unit({"a": np.ma.array([0.1, 0.2], mask=[False, True])})

@@ -51,9 +51,9 @@ def test_every_pair_comes_before_a_repeat():
 
 
 def test_one_factor_and_one_run():
-    assert sorted(sf.design({"r": sf.Log(1, 10_000)}, 2)["r"].tolist()) == [10, 1000]
-    assert sorted(sf.design({"x": (0, 1)}, 4)["x"] * 8) == [1, 3, 5, 7]
-    assert rows(sf.design({"x": (2, 4), "k": sf.Integer(1, 5)}, 1)) == [(3, 3)]
+    assert sorted(sf.design({"r": sf.Log(1, 10_000)}, 2, seed=1)["r"].tolist()) == [10, 1000]
+    assert sorted(sf.design({"x": (0, 1)}, 4, seed=1)["x"] * 8) == [1, 3, 5, 7]
+    assert rows(sf.design({"x": (2, 4), "k": sf.Integer(1, 5)}, 1, seed=1)) == [(3, 3)]
 
 
 @pytest.mark.filterwarnings("ignore:.*must repeat")
@@ -193,7 +193,7 @@ def test_pickles_keep_what_they_can_and_say_what_they_cannot():
     assert "constraints[1] (<lambda>), left out" in repr(loaded.space)
     with pytest.raises(ValueError, match="left out when this space was pickled"):
         sf.design(loaded.space, 2)
-    assert len(sf.design(copy.deepcopy(runs).space, 2, existing=loaded, effort=0.01)) == 8
+    assert len(sf.design(copy.deepcopy(runs).space, 2, existing=loaded, effort=0.01, seed=1)) == 8
     importable = pickle.loads(pickle.dumps(sf.Space(MIXED, len)))
     assert importable.constraints == (len,)
 
@@ -242,4 +242,4 @@ def test_a_bad_space_file(text, message):
 def test_two_numbers_in_a_file_are_levels_with_a_warning():
     with pytest.warns(UserWarning, match=r"range = \[20, 80\]"):
         space = sf.read_space(io.StringIO("[factors]\ntemp = [20, 80]"))
-    assert sorted(sf.design(space, 2)["temp"]) == [20, 80]
+    assert sorted(sf.design(space, 2, seed=1)["temp"]) == [20, 80]

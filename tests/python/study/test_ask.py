@@ -78,7 +78,7 @@ def test_a_failed_run_is_never_proposed_again_even_when_nothing_else_is_left():
     study.tell({**runs, "y": np.where(runs["k"] == 2, np.nan, 1.0)})
     with pytest.warns(UserWarning, match="7 runs must repeat"):
         assert 2 not in study.ask(7)["k"]
-    study = sf.Study({"s": ["u", "v"]})
+    study = sf.Study({"s": ["u", "v"]}, seed=1)
     study.tell({**study.ask(2), "y": [np.nan] * 2})
     with pytest.raises(ValueError, match="every run"), pytest.warns(UserWarning, match="repeat"):
         study.ask(1)

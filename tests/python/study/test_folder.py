@@ -88,7 +88,7 @@ def test_a_slip_in_the_runs_file_is_named_and_never_written_over(planned, cells,
 
 
 def test_a_header_alone_takes_typed_runs(tmp_path):
-    study = sf.Study({"a": (0, 1)}, tmp_path)
+    study = sf.Study({"a": (0, 1)}, tmp_path, seed=1)
     (tmp_path / "runs.csv").write_bytes(b"\xef\xbb\xbfrun;a;status;reason\r\n")
     assert len(study.runs) == 0
     (tmp_path / "runs.csv").write_text("run,a,y,status,reason\n,0.5,2,,\n")
@@ -126,7 +126,7 @@ def test_a_function_must_be_passed_again(tmp_path):
     def disc(x):
         return x["a"] ** 2 + x["b"] ** 2 <= 0.5
 
-    sf.Study(sf.Space({"a": (0, 1), "b": (0, 1)}, disc), tmp_path)
+    sf.Study(sf.Space({"a": (0, 1), "b": (0, 1)}, disc), tmp_path, seed=1)
     bare = sf.Study.open(tmp_path)
     bare.tell({"a": 0.1, "b": 0.1, "y": 1})
     for call in (lambda: bare.ask(2), lambda: bare.run(sum, 5)):

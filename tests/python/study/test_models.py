@@ -139,7 +139,7 @@ def test_a_study_keeps_conditions_correlations_and_the_model_of_a_distribution(s
     assert shell(f"init s {factors} --only-if \"k: s == 'u'\" --correlation a,b=0.7")[0] == 0
     space = sf.Study.open("s").space
     assert (dict(space.only_if), dict(space.correlation)) == ({"k": "s == 'u'"}, {("a", "b"): 0.7})
-    study = sf.Study({"a": scipy.stats.norm(5, 1)}, "t")
+    study = sf.Study({"a": scipy.stats.norm(5, 1)}, "t", seed=1)
     study.tell({"a": range(2, 9), "y": np.sin(range(7))})
     study.model()
     sf.Study.open("t").model()

@@ -32,7 +32,7 @@ def test_each_way_to_fail_is_recorded_with_its_reason(planned):
 
 
 def test_a_function_gets_plain_values_and_may_return_more_than_responses():
-    study = sf.Study({"k": sf.Integer(1, 3), "s": ["u", "v"], "x": (0, 1)})
+    study = sf.Study({"k": sf.Integer(1, 3), "s": ["u", "v"], "x": (0, 1)}, seed=1)
     study.tell({"k": 2, "s": "v", "x": 0.5, "status": "pending"})
     seen = []
     study.run(lambda x: seen.append(x) or {**x, "f": np.float32(2), "log": "ok", "g": [1, 2]}, 1)
@@ -111,7 +111,7 @@ def test_ctrl_c_leaves_the_run_pending_and_a_second_runner_is_refused(planned):
 
 def test_values_reach_a_program_as_text(tmp_path, script, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    study = sf.Study({"$(id)": AWKWARD, "x": (0, 1), "a b": sf.Integer(1, 9)}, "study")
+    study = sf.Study({"$(id)": AWKWARD, "x": (0, 1), "a b": sf.Integer(1, 9)}, "study", seed=1)
     study.tell([{"$(id)": each, "x": 1 / 3, "a b": 4, "status": "pending"} for each in AWKWARD])
     (tmp_path / "deck.in.template").write_bytes(b'{"s": "{$(id)}", {x:8.3f} {other}\xe9\r\n')
     python, *_ = script("print(ascii(sys.argv[1:]), file=sys.stderr); print(1)")
@@ -200,3 +200,10 @@ def test_a_mistake_is_refused_before_any_run_is_spent(planned, simulator, option
 def test_a_factor_that_is_not_passed_is_pointed_out(planned):
     with pytest.warns(UserWarning, match="passes 'b'"):
         planned(1).run(["echo", "{a}"], 1)
+
+
+def test_a_template_in_the_home_folder(planned, script, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "case.in").write_text("y = {a}\nz = {b}")
+    study = planned(1).run(script("print(open('case.in').read())"), 1, template="~/case.in")
+    assert study.runs["y"] == study.runs["a"]

@@ -67,21 +67,21 @@ def test_rounded_inputs_find_their_runs(study, style, numbered):
 
 
 def test_rounded_levels_find_their_runs():
-    study = sf.Study({"share": [1 / 3, 2 / 3], "size": [10, 20, 25]})
+    study = sf.Study({"share": [1 / 3, 2 / 3], "size": [10, 20, 25]}, seed=1)
     study.tell({"share": [1 / 3, 2 / 3], "size": [25, 25], "status": ["pending"] * 2})
     study.tell({"share": [0.667, 0.333], "size": [25, 25], "y": [2, 1]})
     assert study.runs["y"].tolist() == [1, 2]
 
 
 def test_round_numbers_are_not_taken_for_rounded_ones():
-    study = sf.Study({"a": (0, 1), "b": (0, 1)})
+    study = sf.Study({"a": (0, 1), "b": (0, 1)}, seed=1)
     study.tell(sf.lhs(30, 2, seed=1).to_dict(names=["a", "b"]) | {"status": ["pending"] * 30})
     study.tell({"a": [0, 0, 1, 1, 0.5], "b": [0, 1, 0, 1, 0.5], "y": range(5)})
     assert statuses(study) == "p" * 30 + "d" * 5
 
 
 def test_a_step_from_another_run_is_a_new_run():
-    study = sf.Study(dict.fromkeys("abcd", (0, 1)))
+    study = sf.Study(dict.fromkeys("abcd", (0, 1)), seed=1)
     for y, a in enumerate([0.52, 0.5]):
         study.tell({"a": a, "b": 0.3, "c": 0.3, "d": 0.3, "y": y})
     assert study.runs["a"].tolist() == [0.52, 0.5]
@@ -185,7 +185,7 @@ def test_a_bad_table_is_refused_by_its_cause(study, table, message):
 def test_ten_thousand_rounded_rows_find_their_runs():
     names = [f"x{k}" for k in range(6)]
     x = np.random.default_rng(0).random((10_000, 6))
-    study = sf.Study(dict.fromkeys(names, (0, 1)))
+    study = sf.Study(dict.fromkeys(names, (0, 1)), seed=1)
     study.tell(dict(zip(names, x.T, strict=True)) | {"status": ["pending"] * len(x)})
     study.tell(dict(zip(names, x[::-1].T.round(3), strict=True)) | {"y": x[::-1, 0]})
     assert_array_equal(study.runs["y"], x[:, 0])
@@ -200,3 +200,19 @@ def test_a_table_goes_out_in_every_form(study):
     assert "gmres" in repr(runs)
     runs.to_csv(text := io.StringIO())
     assert_array_equal(sf.read_table(io.StringIO(text.getvalue()))["rate"], runs["rate"])
+
+
+@pytest.mark.parametrize("failed", [-1, [-1, -2], np.array([-1, -2]), range(-2, 0)])
+def test_marks_of_failure_come_in_any_collection(planned, failed):
+    study = planned(2)
+    study.tell({"run": [1, 2], "y": [-1, 2]}, failed=failed)
+    assert list(study.runs["status"]) == ["failed", "done"]
+
+
+@pytest.mark.parametrize("mark", ["failed", "CRASH"])
+@pytest.mark.parametrize("is_file", [False, True])
+def test_a_column_of_nothing_but_marks_is_a_response(planned, mark, is_file):
+    study = planned(2)
+    text, columns = f"run,y,z\n1,{mark},5\n", {"run": [1], "y": [mark], "z": [5.0]}
+    study.tell(io.StringIO(text) if is_file else columns, failed="CRASH")
+    assert list(study.runs["status"]) == ["failed", "pending"]

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import Bounds, as_flag, as_name, as_number
 from spacefilling._common.scaling import unit_points
 from spacefilling._core import criteria as _native
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 def discrepancy(

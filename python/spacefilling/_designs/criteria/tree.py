@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import Bounds, FloatArray, IndexArray, as_flag
 from spacefilling._common.result import Result, draw, result
 from spacefilling._common.scaling import unit_points
 from spacefilling._core import criteria as _native
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 @result

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import ClassVar, TypeAlias
 
@@ -142,52 +141,3 @@ class Exchange(_Method):
 
 
 Method: TypeAlias = Annealing | Ese | Exchange
-
-
-@dataclass(frozen=True, kw_only=True)
-class SearchSettings:
-    """How hard to search, and by which methods. The core reads these fields."""
-
-    methods: tuple[Method, ...]
-    effort: float
-    time_limit: float | None
-    restarts: int
-
-    @classmethod
-    def parse(
-        cls,
-        method: Method | Sequence[Method] | None,
-        effort: float,
-        time_limit: float | None,
-        restarts: int,
-    ) -> SearchSettings:
-        """Check the types of the arguments that every swap search takes."""
-        listed = method if isinstance(method, list | tuple) else [method]
-        methods = tuple(each for each in listed if isinstance(each, Annealing | Ese | Exchange))
-        if method is not None and (not methods or len(methods) < len(listed)):
-            raise TypeError(
-                "method must be Annealing(), Ese(), Exchange() or a list of them, "
-                f"got {method!r:.80}"
-            )
-        return cls(
-            methods=methods,
-            effort=as_number(effort, "effort"),
-            time_limit=None if time_limit is None else as_number(time_limit, "time_limit"),
-            restarts=as_count(restarts, "restarts", most=_native.MOST_RESTARTS),
-        )
-
-    def recorded(self, criterion: str) -> dict[str, object]:
-        """Return the arguments that give this search again."""
-        return {
-            "criterion": criterion,
-            "method": self.methods or None,
-            "effort": self.effort,
-            "time_limit": self.time_limit,
-            "restarts": self.restarts,
-        }
-
-    def traced(self, criterion: str) -> str:
-        """Return the name of what the history holds."""
-        if criterion != "maximin":
-            return criterion
-        return _native.criterion_name("phi_p") if self.methods else "mindist"

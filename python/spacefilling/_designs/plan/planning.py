@@ -1,4 +1,4 @@
-"""`design`."""
+"""`design`, and its result."""
 
 from __future__ import annotations
 
@@ -9,24 +9,52 @@ from typing import Any
 import numpy as np
 
 from spacefilling._common.checks import FloatArray, Seed, as_count, as_flag, as_seed
+from spacefilling._common.result import result
 from spacefilling._core import space as _native
+from spacefilling._designs.design import Design
 from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import Criterion, IncrementalCriterion, as_goal
-from spacefilling._designs.optimize.methods import Method, SearchSettings
-from spacefilling._designs.optimize.rules import Rules
-from spacefilling._designs.plan.notes import (
-    warn_of_correlation,
-    warn_of_infeasible,
-    warn_of_lost,
-    warn_of_outside,
-    warn_of_repeats,
-)
-from spacefilling._designs.plan.result import SpaceDesign
+from spacefilling._designs.optimize.latin import LATTICE_NOTE
+from spacefilling._designs.optimize.methods import Method
+from spacefilling._designs.optimize.run import Rules, SearchSettings
+from spacefilling._designs.plan import notes
 from spacefilling._space.runs import read_runs
 from spacefilling._space.space import Space, as_space
 
 #: Every criterion takes time in n squared.
 _MOST_ROWS = 1_000_000
+
+
+@result
+class SpaceDesign(Design):
+    """A :class:`Design` in a :class:`Space`.
+
+    Columns by name, frames, files and the printed form are in real units, each factor in its own
+    type. ``points`` and ``np.asarray`` stay in the unit cube, where level ``i`` of ``L`` lies at
+    ``(i + 0.5) / L``. :meth:`~Design.take` picks runs and keeps their units.
+
+    Attributes
+    ----------
+    space : Space
+        The factors and constraints.
+    n_existing : int
+        How many of the first rows were given as ``existing``.
+    lattice : bool
+        Whether the design grew from a lattice, so that its runs may lie on a few lines or planes.
+    """
+
+    value: float
+    seed: int
+    space: Space
+    n_existing: int = 0
+    lattice: bool = False
+
+    def _subset(self, **fields: Any) -> Design:
+        return SpaceDesign(space=self.space, **fields)
+
+    def _summary(self) -> str:
+        added = f", the last {self.n - self.n_existing} new" if self.n_existing else ""
+        return super()._summary() + added + (LATTICE_NOTE if self.lattice else "")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,8 +173,8 @@ def design(
         seed=as_seed(seed),
         progress=as_flag(progress, "progress"),
     )
-    warn_of_outside(space, old)
-    warn_of_infeasible(space, old)
+    notes.warn_of_outside(space, old)
+    notes.warn_of_infeasible(space, old)
     found = space._in_core(lambda described: _native.design(described, task))
     kept = old.points
     if isinstance(existing, SpaceDesign) and _has_same_places(existing.space, space):
@@ -155,9 +183,9 @@ def design(
     points, measured = np.vstack([kept, rows]), np.vstack([kept[~old.outside], rows])
     new = space.from_unit(rows)
     values = tuple(np.concatenate([old.columns[name], new[name]]) for name in space.names)
-    warn_of_repeats(space, points, values, fixed)
-    warn_of_lost(space, found["lost"])
-    warn_of_correlation(space, points)
+    notes.warn_of_repeats(space, points, values, fixed)
+    notes.warn_of_lost(space, found["lost"])
+    notes.warn_of_correlation(space, points)
     if varying := [k for k, (levels, _) in enumerate(space._kinds()) if levels != 1]:
         task.rules.warn_if_missed(measured[:, varying])
     return SpaceDesign(

@@ -8,7 +8,7 @@ from typing import Any
 from spacefilling._common.checks import Bounds, as_flag
 from spacefilling._common.columns import numbered
 from spacefilling._common.scaling import unit_points
-from spacefilling._designs.plan.result import SpaceDesign
+from spacefilling._designs.plan.planning import SpaceDesign
 from spacefilling._space.runs import read_runs
 from spacefilling._space.space import Space, as_space
 

@@ -3,8 +3,3 @@
 `findings` puts the models into words and `figures` into pictures. `profiler` gives the data that
 profiler.js and predict.js work on, and `page` fills page.html with it all.
 """
-
-from .contents import Contents
-from .page import notebook_view, page
-
-__all__ = ["Contents", "notebook_view", "page"]

@@ -7,21 +7,20 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
+from matplotlib import style
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from spacefilling._space.factors import Log
 from spacefilling.plots._scales import Scale, number_ticks
 from spacefilling.plots._sensitivity import panels
 from spacefilling.plots._text import name_axis
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from .contents import Contents
-    from .findings import Findings
+from .findings import Contents, Findings
 
 MAIN, ALERT, GUIDE = "#1f62a8", "#c2372e", "#8a94a0"
 #: More dots only make the file larger.
@@ -38,8 +37,6 @@ _MARKS: dict[str, dict[str, Any]] = {
 @contextmanager
 def styled() -> Iterator[None]:
     """Draw in the page's style, whatever the user's own settings are."""
-    from matplotlib import style
-
     settings = {
         "axes.edgecolor": "#b9c1ca",
         "axes.labelcolor": "#1d2733",
@@ -60,11 +57,9 @@ def styled() -> Iterator[None]:
         yield
 
 
-def accuracy(findings: Findings, history: Sequence[Sequence[float]]) -> Markup:
+def accuracy(findings: Findings, history: Sequence[tuple[int, float]]) -> Markup:
     """Draw predicted against observed, the errors, and how the error fell as runs came in."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-
-    figure = _figure(_WIDTH, 3.1)
+    figure = Figure((_WIDTH, 3.1), layout="constrained")
     fit, misses, *trend = figure.subplots(1, 3 if len(history) > 1 else 2)
     errors = findings.predicted - findings.observed
     observed, dots = findings.observed, {"linestyle": "", "markersize": 4.5, **_MARKS["done"]}
@@ -82,7 +77,7 @@ def accuracy(findings: Findings, history: Sequence[Sequence[float]]) -> Markup:
         name_axis(ax.xaxis, f"Observed {findings.name}")
         name_axis(ax.yaxis, label)
     for ax in trend:
-        runs, shares = np.array([each[:2] for each in history]).T
+        runs, shares = np.array(history).T
         shown = 100 * shares.clip(1e-6)
         ax.plot(runs, shown, "o-", markersize=4, linewidth=1.2)
         if shown.max() > 10 * shown.min():
@@ -103,7 +98,7 @@ def accuracy(findings: Findings, history: Sequence[Sequence[float]]) -> Markup:
 def effects(findings: Findings) -> Markup:
     """Draw the mean response against each input."""
     rows, columns = panels(len(findings.sensitivity.effects))
-    figure = _figure(min(_WIDTH, 3.6 * columns), 2.2 * rows)
+    figure = Figure((min(_WIDTH, 3.6 * columns), 2.2 * rows), layout="constrained")
     findings.sensitivity.plot_effects(fig=figure)
     return _svg(figure, f"The mean of {findings.name} against each input")
 
@@ -119,7 +114,7 @@ def coverage(contents: Contents, names: Sequence[str]) -> Markup:
     scales = [replace(s, is_log=s.is_log or _is_log(factors.get(s.name))) for s in scales]
     across, up = scales[:-1], scales[1:]
     size = len(across)
-    figure = _figure(min(_WIDTH, 1 + 3.4 * size), min(7.2, 0.6 + 2.6 * size))
+    figure = Figure((min(_WIDTH, 1 + 3.4 * size), min(7.2, 0.6 + 2.6 * size)), layout="constrained")
     grid = figure.subplots(size, size, sharex="col", sharey="row", squeeze=False)
     for (i, j), ax in np.ndenumerate(grid):
         if j > i:
@@ -149,12 +144,6 @@ def _shown(failed: Any) -> Any:
     """Return the rows to draw: all or an even sample, to which failed runs are added."""
     even = np.linspace(0, len(failed) - 1, min(len(failed), MOST_DOTS)).round().astype(np.intp)
     return np.union1d(even, np.flatnonzero(failed)[:MOST_DOTS])
-
-
-def _figure(width: float, height: float) -> Figure:
-    from matplotlib.figure import Figure
-
-    return Figure((width, height), layout="constrained")
 
 
 def _svg(figure: Figure, description: str) -> Markup:

@@ -1,21 +1,24 @@
-"""What the models say, in words for a reader who knows no statistics."""
+"""What a report is made from, and its models in words for a reader who knows no statistics."""
 
 from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from spacefilling._common.checks import FloatArray
+from spacefilling._common.frames import is_missing
 from spacefilling._common.text import counted
+from spacefilling._space.space import Space
+from spacefilling._study.status import Status
 
 if TYPE_CHECKING:
-    from spacefilling._common.checks import FloatArray
-    from spacefilling.models import Auto, Sensitivity
-
-    from .contents import Contents
+    from spacefilling.models import Auto
 
 #: Up to each error, as a share of the standard deviation: a grade, and what the model is good for.
 _GRADES = (
@@ -31,37 +34,44 @@ _MOST_OF_IT = 0.8
 
 
 @dataclass(frozen=True)
+class Contents:
+    """A study at one moment."""
+
+    title: str
+    space: Space
+    #: The columns ``run``, the factors, the responses and ``status``.
+    runs: Mapping[str, NDArray[Any]]
+    status: Status
+    #: The model of each response that has enough results.
+    models: Mapping[str, Auto]
+    #: Of the sensitivity analyses.
+    seed: int
+
+    def having(self, status: str) -> NDArray[np.bool_]:
+        return np.asarray(self.runs["status"] == status, dtype=np.bool_)
+
+
 class Findings:
     """One response."""
 
-    name: str
-    #: Of all runs.
-    values: FloatArray
-    #: Of the runs that were cross-validated, which in a large study are a sample.
-    observed: FloatArray
-    predicted: FloatArray
-    #: The RMSE as a share of the standard deviation.
-    error: float
-    coverage: float
-    sensitivity: Sensitivity
-    advice: str
-    inputs: int
+    def __init__(self, contents: Contents, name: str) -> None:
+        from spacefilling.models import sensitivity
 
-    @classmethod
-    def of(cls, contents: Contents, name: str) -> Findings:
         model = contents.models[name]
         check = model._fits[0].validation
-        return cls(
-            name,
-            model._fits[0].y,
-            check.observed,
-            check.predicted,
-            check.error,
-            check.coverage,
-            _sensitivity(model, contents),
-            contents.advice.get(name, ""),
-            sum(count != 1 for count, _ in contents.space._kinds()),
-        )
+        self.name, self.advice = name, contents.status.advice(name)
+        #: Of all runs.
+        self.values = model._fits[0].y
+        #: Of the runs that were cross-validated, which in a large study are a sample.
+        self.observed, self.predicted = check.observed, check.predicted
+        #: The error is the RMSE, as a share of the standard deviation.
+        self.error, self.coverage = check.error, check.coverage
+        inputs = sum(count != 1 for count, _ in contents.space._kinds())
+        self._is_early = len(self.values) < max(10, 2 * inputs)
+        with warnings.catch_warnings():
+            # The page itself shows how much of each range the runs cover.
+            warnings.filterwarnings("ignore", "the model extrapolates")
+            self.sensitivity = sensitivity(model, contents.space, seed=contents.seed)
 
     @property
     def rmse(self) -> float:
@@ -75,11 +85,8 @@ class Findings:
     @property
     def rank(self) -> int:
         """The position in the grades. Very few runs can seem to be predicted well by chance."""
-        return max(rank(self.error), 2 * self._is_early)
-
-    @property
-    def _is_early(self) -> bool:
-        return len(self.values) < max(10, 2 * self.inputs)
+        rank = next(k for k, (limit, _, _) in enumerate(_GRADES) if not self.error > limit)
+        return max(rank, 2 * self._is_early)
 
     @property
     def grade(self) -> str:
@@ -130,20 +137,6 @@ class Findings:
         return " ".join(sentences)
 
 
-def _sensitivity(model: Auto, contents: Contents) -> Sensitivity:
-    from spacefilling.models import sensitivity
-
-    with warnings.catch_warnings():
-        # The page itself shows how much of each range the runs cover.
-        warnings.filterwarnings("ignore", "the model extrapolates")
-        return sensitivity(model, contents.space, seed=contents.seed)
-
-
-def rank(error: float) -> int:
-    """Return the position of an error in the grades."""
-    return next(k for k, (limit, _, _) in enumerate(_GRADES) if not error > limit)
-
-
 def joined(names: list[str], most: int = 5) -> str:
     """Return "a, b and c"."""
     if len(names) > most:
@@ -153,7 +146,7 @@ def joined(names: list[str], most: int = 5) -> str:
 
 def number(value: Any, digits: int = 4) -> str:
     """Spell a cell: a number to a few digits, a label as it is, and a dash where there is none."""
-    if value is None or value != value:
+    if is_missing(value):
         return "\N{EN DASH}"
     if not isinstance(value, float | np.floating):
         return str(value)

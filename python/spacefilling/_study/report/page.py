@@ -1,26 +1,38 @@
 """Fills in the page."""
 
-from __future__ import annotations
-
 import base64
 import datetime
 import hashlib
+import os
 from collections import Counter
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from spacefilling._common.checks import StrPath
 from spacefilling._common.preview import as_html, preview
-from spacefilling._common.text import counted, printable
-from spacefilling._space.factors import Distribution, Factor, Integer, Levels, Log, Range
+from spacefilling._common.text import counted, printable, shown
+from spacefilling._space.factors import Factor, Integer, Levels, Log, Range
+from spacefilling._tables import check_output
 
-from .contents import Contents
-from .findings import Findings, joined, number, percent
+from .findings import Contents, Findings, joined, number, percent
 
 _STATUSES = ("done", "failed", "pending")
 #: What fits a sheet of paper.
 _MOST_PAIRED, _MOST_FAILURES, _MOST_BARS = 6, 40, 8
+
+
+def destination(path: StrPath | None, folder: Path | None) -> Path:
+    """Return the report's file, once it is known that this can be written and loses nothing."""
+    if not isinstance(path, str | os.PathLike | None):
+        raise TypeError(f"path must name a file, got {path!r:.60}")
+    file = (folder or Path()) / "report.html" if path is None else Path(path).expanduser()
+    if file.is_file() and file.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"the report would replace {shown(file)}; name a file ending in .html")
+    check_output(file)
+    return file
 
 
 def page(contents: Contents) -> str:
@@ -31,8 +43,8 @@ def page(contents: Contents) -> str:
     from . import figures
     from .profiler import profiler
 
-    space = contents.space
-    findings = [Findings.of(contents, n) for n in contents.responses if n in contents.models]
+    space, status = contents.space, contents.status
+    findings = [Findings(contents, name) for name in contents.models]
     varying = [name for name, factor in space.factors.items() if factor._count != 1]
     weights: Counter[str] = Counter()
     for each in findings:
@@ -42,7 +54,7 @@ def page(contents: Contents) -> str:
     count = len(contents.runs["run"])
     with figures.styled():
         pictures = {
-            "accuracy": [figures.accuracy(f, contents.history.get(f.name, ())) for f in findings],
+            "accuracy": [figures.accuracy(f, status.history[f.name]) for f in findings],
             "effects": [figures.effects(each) for each in findings],
             "coverage": figures.coverage(contents, paired) if paired and count else None,
         }
@@ -62,9 +74,9 @@ def page(contents: Contents) -> str:
         count=count,
         counts=_counts(contents),
         findings=findings,
-        unmodelled=[name for name in contents.responses if name not in contents.models],
+        unmodelled=[name for name in status.counts if name not in contents.models],
         pictures=pictures,
-        has_history=any(len(fits) > 1 for fits in contents.history.values()),
+        has_history=any(len(fits) > 1 for fits in status.history.values()),
         most_bars=_MOST_BARS,
         is_partial=len(paired) < len(varying),
         is_thinned=count > figures.MOST_DOTS,
@@ -83,11 +95,10 @@ def notebook_view(contents: Contents) -> str:
     """Return a short view that fits no model: the accuracy so far, and the ends of the runs."""
     counts = ", ".join(f"{count:,} {status}" for status, count in _counts(contents).items())
     grid = [["Response", "Results", "Error, of the spread", "Outlook"]]
-    for name in contents.responses:
-        runs, share = contents.accuracy.get(name, (0, 0.0))
-        error = f"{percent(share)} with {runs:,} runs" if runs else "not tested yet"
-        results = f"{contents.usable(name).sum():,}"
-        grid.append([printable(name), results, error, contents.advice.get(name, "")])
+    for name, count in contents.status.counts.items():
+        last = contents.status.accuracy[name]
+        error = f"{percent(last.error)} with {last.runs:,} runs" if last else "not tested yet"
+        grid.append([printable(name), f"{count:,}", error, contents.status.advice(name)])
     columns, total = list(contents.runs.values()), len(contents.runs["run"])
     title = f"{printable(contents.title)}: {counts or 'no runs yet'}"
     if not total:
@@ -115,7 +126,7 @@ def _factor_row(contents: Contents, name: str, factor: Factor) -> tuple[str, str
             scale = {Log: ", on a log scale", Integer: ", whole"}.get(type(factor), "")
             low, high = number(factor.low, 12), number(factor.high, 12)
             allowed = f"fixed at {low}" if factor._count == 1 else f"{low} to {high}{scale}"
-        case Distribution() | _:
+        case _:
             allowed = repr(factor)
     values = [v for v in contents.runs[name][contents.having("done")].tolist() if v == v]
     if values and factor._is_numeric:
@@ -127,7 +138,7 @@ def _factor_row(contents: Contents, name: str, factor: Factor) -> tuple[str, str
 
 def _rules(contents: Contents) -> list[str]:
     space = contents.space
-    rules = [each for each in space.constraints if isinstance(each, str)]
+    rules = space._texts()
     rules += [f"the function {predicate.label}" for predicate in space._predicates()]
     rules += [f"{name} exists only if {text}" for name, text in space.only_if.items()]
     return rules + [f"{a} and {b} correlate by {r:g}" for (a, b), r in space.correlation.items()]
@@ -136,7 +147,7 @@ def _rules(contents: Contents) -> list[str]:
 def _failures(contents: Contents, names: list[str]) -> dict[str, Any]:
     rows = np.flatnonzero(contents.having("failed"))
     numbers = contents.runs["run"][rows].tolist()
-    reasons = [printable(contents.reasons.get(run) or "Marked as failed") for run in numbers]
+    reasons = [printable(contents.status.reasons[run] or "Marked as failed") for run in numbers]
     columns = [contents.runs[name][rows].tolist() for name in names]
     listed = list(zip(numbers, zip(*columns, strict=True), reasons, strict=False))
     return {"count": len(rows), "names": names, "rows": listed[:_MOST_FAILURES]}

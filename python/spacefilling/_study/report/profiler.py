@@ -1,22 +1,16 @@
 """The data of the profiler. A slider moves between fixed stops, at values that are round."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacefilling._space.factors import Bounded, Factor, Log, Range, centres
 from spacefilling._space.runs import read_runs
 
-from .findings import Findings, number
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from .contents import Contents
+from .findings import Contents, Findings, number
 
 _STOPS = 200
 

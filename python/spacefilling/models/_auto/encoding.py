@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spacefilling._common.frames import is_missing
 from spacefilling._common.text import shown
 from spacefilling._space.factors import Factor, Integer, Levels, Log, Range
 from spacefilling._space.runs import read_runs
@@ -75,7 +76,7 @@ def inferred_space(columns: Columns) -> Space:
         if column.dtype.kind in "USOb" and any(isinstance(v, str | bool) for v in column.tolist()):
             labels = column.tolist()
             for row, label in enumerate(labels):
-                if label is None or label != label:
+                if is_missing(label):
                     raise ValueError(f"column {shown(name)} of X has no label in row {row}")
             factors[str(name)] = sorted(set(labels), key=str)
         else:

@@ -1,7 +1,5 @@
 """Says in plain words what a blend found, and how well it predicts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

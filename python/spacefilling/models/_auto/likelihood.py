@@ -5,8 +5,6 @@ Its information matrix also gives the evidence, by Laplace's approximation, and 
 has bent the parameters towards itself.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

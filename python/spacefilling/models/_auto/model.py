@@ -11,13 +11,12 @@ import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from spacefilling._common.checks import as_number
 from spacefilling._common.progress import ProgressBar
 from spacefilling._common.stored import public
 from spacefilling._common.text import counted, printable
 from spacefilling._designs.design import Design
 from spacefilling._space.space import Space
-from spacefilling.models._data import Array, as_response
+from spacefilling.models._data import Array, as_probability, as_response
 
 from .blend import Blend
 from .encoding import Encoding
@@ -143,9 +142,7 @@ class Auto(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         lower, upper : ndarray
             Shaped as the predictions. A transformed response has lopsided intervals.
         """
-        if not 0 < as_number(level, "level") < 1:
-            raise ValueError(f"level must lie between 0 and 1, such as 0.95, got {level!r}")
-        unit = self._encode(X)
+        level, unit = as_probability(level), self._encode(X)
         _, _, lower, upper = zip(*(fit.spread(unit, level) for fit in self._fits), strict=True)
         return self._shaped(lower), self._shaped(upper)
 

@@ -4,8 +4,6 @@ The pool holds the neighbours of the terms chosen so far, as in Blatman and Sudr
 criterion is the extended BIC of Chen and Chen (2008).
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from spacefilling.models._data import Array, Indices

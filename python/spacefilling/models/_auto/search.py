@@ -4,8 +4,6 @@ The starts, the changes and the weights were chosen on the standard and tuning s
 benches/accuracy.py.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 

@@ -8,8 +8,6 @@ prediction is the weighted sum, over the members, of::
 with the transform of transform.py and the terms of terms.py. With no members, it is ``y[0]``.
 """
 
-from __future__ import annotations
-
 from dataclasses import asdict
 from typing import Any
 
@@ -28,7 +26,7 @@ from .transform import Transform
 
 State = dict[str, Any]
 
-_TERMS: dict[str, Any] = {"inputs": Inputs, "ridge": Ridge, "polynomial": Polynomial}
+_TERMS: dict[str, type[Term]] = {"inputs": Inputs, "ridge": Ridge, "polynomial": Polynomial}
 
 
 def to_state(encoding: Encoding, fits: list[Blend]) -> State:
@@ -95,7 +93,7 @@ def _term_state(term: Term) -> State:
 def _term(state: State) -> Term:
     cls, parameters = _TERMS[state["kind"]], _arrays(state["parameters"])
     if issubclass(cls, Kernel):
-        return cls(parameters, state["shape"])  # type: ignore[no-any-return]
+        return cls(parameters, state["shape"])
     return Polynomial(parameters, np.array(state["degrees"], np.intp), state["candidates"])
 
 

@@ -60,7 +60,7 @@ def load(path: str | os.PathLike[str]) -> Auto:
     """
     name = os.fspath(path)
     try:
-        file = json.loads(Path(path).read_bytes())
+        file = json.loads(Path(path).expanduser().read_bytes())
     except (RecursionError, ValueError):
         raise ValueError(f"{name} is damaged, or is not a model that models.save wrote") from None
     if not isinstance(file, dict) or file.get("format") != _FORMAT:

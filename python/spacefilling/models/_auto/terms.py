@@ -4,8 +4,6 @@ The kernel is ``prod_k (1 - w_k + w_k g(z_k - z'_k))``, where ``w`` is the logis
 ``weight``. A term says what the features ``z`` are, and ``scale`` is its log variance.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -16,6 +14,7 @@ from spacefilling._core import models as core
 from spacefilling.models._data import Array, Indices
 
 from .sites import Sites
+from .transform import off_zero
 
 Parameters = dict[str, Array]
 #: For each parameter, half the trace of ``multipliers dK``, followed by ``dK alpha``.
@@ -24,17 +23,13 @@ Derivatives = dict[str, Array]
 
 def _warped(values: Array, strength: Array) -> Array:
     """Return ``expm1(c v) / c``, with one strength ``c`` a row."""
-    c = _off_zero(strength)
+    c = off_zero(strength)[:, None]
     return np.asarray(np.expm1(c * values) / c)
 
 
 def _by_warp(values: Array, warped: Array, strength: Array) -> Array:
     """Return the derivative of `_warped` by its strength."""
-    return values * warped + (values - warped) / _off_zero(strength)
-
-
-def _off_zero(strength: Array) -> Array:
-    return np.where(np.abs(strength) < 1e-5, 1e-5, strength)[:, None]
+    return values * warped + (values - warped) / off_zero(strength)[:, None]
 
 
 def stacked(traces: Array, products: Array) -> Array:

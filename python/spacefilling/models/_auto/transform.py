@@ -12,6 +12,7 @@ from spacefilling.models._data import Array
 _POLE_GAP = 1e-3
 #: No transform carries a prediction further than this many ranges beyond the responses.
 _REACH = 3.0
+_NEAR_ZERO = 1e-5
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ class Transform:
         reach = (low - _REACH * 2 * half, high + _REACH * 2 * half)
         if "power" in parameters:
             typical = np.sign(high) * np.exp(np.log(np.abs(y)).mean())
-            return cls(0.0, float(typical), _off_zero(parameters["power"][0]), 1.0, *reach)
+            return cls(0.0, float(typical), float(off_zero(parameters["power"][0])), 1.0, *reach)
         if "shift" in parameters:
-            bend = _off_zero(np.tanh(parameters["shift"][0]) * (1 - _POLE_GAP))
-            return cls((low + high) / 2 - half / bend, half / bend, _off_zero(0), 1 / bend, *reach)
+            bend = float(off_zero(np.tanh(parameters["shift"][0]) * (1 - _POLE_GAP)))
+            return cls((low + high) / 2 - half / bend, half / bend, _NEAR_ZERO, 1 / bend, *reach)
         return cls((low + high) / 2 - half, half, 1.0, 1.0, -np.inf, np.inf)
 
     def forward(self, y: Array) -> Array:
@@ -62,6 +63,6 @@ class Transform:
         return np.asarray(np.clip(y, self.low, self.high))
 
 
-def _off_zero(value: float) -> float:
+def off_zero(values: Array | float) -> Array:
     """Keep clear of the limit at 0, so that one formula serves."""
-    return float(value) if abs(value) > 1e-5 else 1e-5
+    return np.where(np.abs(values) > _NEAR_ZERO, values, _NEAR_ZERO)

@@ -3,8 +3,3 @@
 `surface` makes any model a function on the unit cube. `indices` and `effects` turn a block of its
 values into estimates, and `analysis` pools the blocks into a `Sensitivity`.
 """
-
-from .analysis import sensitivity
-from .result import Sensitivity
-
-__all__ = ["Sensitivity", "sensitivity"]

@@ -3,17 +3,17 @@
 import itertools
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 from scipy.stats import qmc
 
-from spacefilling._common.checks import Seed, as_count, as_number, as_seed
+from spacefilling._common.checks import Seed, as_count, as_seed
 from spacefilling._space.factors import cells, centres
 from spacefilling._space.space import Space
-from spacefilling.models._data import Array, extents
+from spacefilling.models._data import Array, as_probability, extents
 from spacefilling.models._inputs import EXTRAPOLATES
 from spacefilling.models._runs import many_fits
 
@@ -84,10 +84,9 @@ def sensitivity(
     """
     if samples is not None:
         samples = 1 << (as_count(samples, "samples", 512, 2**20) - 1).bit_length()
-    if not 0 < (level := as_number(level, "level")) < 1:
-        raise ValueError(f"level must lie between 0 and 1, got {level}")
-    seed = as_seed(seed)
-    rng, blocks = np.random.default_rng(seed), []
+    level, seed = as_probability(level), as_seed(seed)
+    rng = np.random.default_rng(seed)
+    blocks: list[Estimates] = []
     with many_fits("Sampling the model", _BLOCKS, progress) as tick:
         surface = Surface(model, space, response)
         if surface.space is own_space(model):
@@ -95,8 +94,9 @@ def sensitivity(
             warnings.filterwarnings("ignore", EXTRAPOLATES)
         ties = _ties(surface.space)
         sampler = _Sampler(surface, samples, rng, is_dependent=bool(ties))
-        for block in sampler.blocks():
-            blocks.append(block)
+        estimate = sampler.dependent if ties else sampler.independent
+        for points in sampler.points:
+            blocks.append(estimate(points, is_first=not blocks))
             tick()
     return _result(sampler, blocks, ties, level, seed)
 
@@ -116,7 +116,7 @@ class _Sampler:
     def __init__(
         self, surface: Surface, samples: int | None, rng: np.random.Generator, *, is_dependent: bool
     ) -> None:
-        self.surface, self.rng, self.is_dependent = surface, rng, is_dependent
+        self.surface, self.rng = surface, rng
         space = surface.space
         self.kinds = space._kinds()
         if is_dependent:
@@ -140,10 +140,6 @@ class _Sampler:
         }
         self.centre, self.scale = 0.0, 1.0
 
-    def blocks(self) -> Iterator[Estimates]:
-        for number, points in enumerate(self.points):
-            yield (self._dependent if self.is_dependent else self._independent)(points, number == 0)
-
     def _values(self, points: Array, is_first: bool) -> Array:
         """Return the prediction and any draws, in units that keep their squares in range."""
         predicted = self.surface(points)
@@ -157,7 +153,7 @@ class _Sampler:
             values = np.vstack([values, values + self.surface.errors(points, draws, self.rng)])
         return values / self.scale
 
-    def _independent(self, points: Array, is_first: bool) -> Estimates:
+    def independent(self, points: Array, is_first: bool) -> Estimates:
         a, b = np.split(points, 2)
         grid = indices.exchanged(a, b)
         values = self._values(grid.reshape(-1, a.shape[1]), is_first).reshape(-1, *grid.shape[:3])
@@ -168,7 +164,7 @@ class _Sampler:
             found[k] = found["mean"] + axis.mean_from_changes(before, after, changes)
         return found
 
-    def _dependent(self, points: Array, is_first: bool) -> Estimates:
+    def dependent(self, points: Array, is_first: bool) -> Estimates:
         values, present = self._values(points, is_first), self.surface.space._present(points)
         shares = indices.shapley(points, present.astype(np.float64), self.kinds, values, self.rng)
         found: Estimates = {**shares, **_moments(values)}  # type: ignore[dict-item]
@@ -233,7 +229,7 @@ def _result(
         response=sampler.surface.name,
         note=" ".join(notes),
         level=level,
-        has_model_error=len(blocks[0]["mean"]) > 1,
+        _has_model_error=len(blocks[0]["mean"]) > 1,
         seed=seed,
         _factors=space.factors,
     )

@@ -3,8 +3,6 @@
 Values have a row for each function (the prediction, then any draws), and so has each result.
 """
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

@@ -45,8 +45,8 @@ class Sensitivity(Result):
     note : str
         What limits the meaning of the figures, if anything.
     level : float
-    has_model_error : bool
-        Whether the intervals hold the model's own uncertainty besides the sampling error.
+        Of the intervals. The printed form says whether they hold the model's own uncertainty
+        besides the sampling error.
     seed : int
     """
 
@@ -61,8 +61,8 @@ class Sensitivity(Result):
     response: str
     note: str
     level: float
-    has_model_error: bool
     seed: int
+    _has_model_error: bool
     _factors: Mapping[str, Any]
 
     def to_dict(self) -> dict[str, list[Any]]:
@@ -112,6 +112,6 @@ class Sensitivity(Result):
         if pairs := [pair for pair in largest if self.pairs[pair] >= _NOTABLE]:
             rows = ([printable(", ".join(pair)), self._cell("pairs", pair)] for pair in pairs)
             parts.append(table(["Pair", "Interaction"], rows))
-        held = "and the model's uncertainty" if self.has_model_error else "alone, not the model's"
+        held = "and the model's uncertainty" if self._has_model_error else "alone, not the model's"
         text = f"{self.note} The {100 * self.level:g}% intervals hold the sampling error {held}."
         return "\n\n".join([*parts, textwrap.fill(text.strip(), 88)])

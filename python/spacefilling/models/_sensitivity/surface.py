@@ -8,7 +8,7 @@ import numpy as np
 
 from spacefilling._common.columns import numbered
 from spacefilling._common.text import listed
-from spacefilling._designs.plan.result import SpaceDesign
+from spacefilling._designs.plan.planning import SpaceDesign
 from spacefilling._space.space import Space, as_space
 from spacefilling.models._base import Surrogate
 from spacefilling.models._data import Array, as_vector

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import (
     FloatArray,
+    IndexArray,
     Seed,
     as_count,
     as_flag,
@@ -16,18 +18,130 @@ from spacefilling._common.checks import (
     as_numbers,
     as_points,
     as_seed,
+    as_sides,
 )
 from spacefilling._common.columns import in_order_of
+from spacefilling._common.result import draw, result
 from spacefilling._core import select as _native
-from spacefilling._designs.design import columns_of_rows
+from spacefilling._designs.design import Design, columns_of_rows
 from spacefilling._designs.history import History
-from spacefilling._designs.select.results import CoverDesign
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+    from matplotlib.axes import Axes
+    from matplotlib.figure import FigureBase
 
 Metric: TypeAlias = "str | ArrayLike | Callable[[FloatArray, FloatArray], ArrayLike]"
 Scale: TypeAlias = "str | tuple[ArrayLike, ArrayLike] | None"
+
+
+@result
+class CoverDesign(Design):
+    """A :class:`Design` from :func:`cover`. All rows are those of the candidates.
+
+    Attributes
+    ----------
+    points, indices : ndarray
+        The chosen points and then the fixed ones, unscaled; and their rows.
+    fixed : ndarray of int
+        The rows of the fixed points.
+    value, minimax : float
+        The criterion, and the largest distance from a candidate to its nearest design point.
+    initial, initial_indices, initial_value : ndarray, ndarray of int, float
+        The start of the best search: its points, rows and criterion.
+    swaps : ndarray of int, shape (k, 3)
+        Each swap of the best search: its pass, the row that left and the row that came in.
+    swap_values : ndarray, shape (k,)
+        The criterion after each swap.
+    passes : int
+        How many passes over the design the best search made.
+    converged : bool
+        Whether it ended because no swap helped, and not at the limit on passes.
+    restart_indices, restart_values : ndarray
+        The rows and the criterion at the end of every search, best first.
+    center, spread : ndarray, shape (d,)
+        Distances were measured on ``(x - center) / spread``.
+    candidates : ndarray or None
+        The candidates, unless ``keep_candidates`` was false.
+    """
+
+    indices: IndexArray
+    value: float
+    initial: FloatArray
+    fixed: IndexArray
+    minimax: float
+    initial_indices: IndexArray
+    initial_value: float
+    swaps: IndexArray
+    swap_values: FloatArray
+    passes: int
+    converged: bool
+    restart_indices: IndexArray
+    restart_values: FloatArray
+    center: FloatArray
+    spread: FloatArray
+    candidates: FloatArray | None
+
+    def summary(self) -> str:
+        """Return an account of the design and its search, to print.
+
+        Examples
+        --------
+        >>> import spacefilling as sf
+        >>> print(sf.cover([[0], [1], [2], [3], [4]], 1, start=[0]).summary())
+        Points             1 chosen, 0 fixed, of 5 candidates
+        Distance           euclidean, unscaled
+        Criterion          2.07053 (p = -20, q = 20), from 4.00063 at the start
+        Minimax distance   2
+        Search             1 swap in 2 passes, converged
+        Neighbours         100
+        """
+        settings, fixed, swaps = self.settings, len(self.fixed), len(self.swaps)
+        among = "" if self.candidates is None else f", of {len(self.candidates):,} candidates"
+        scale = settings["scale"] if isinstance(settings["scale"], str) else "own scale"
+        ending = "converged" if self.converged else "stopped at the limit"
+        lines = {
+            "Points": f"{self.n - fixed} chosen, {fixed} fixed{among}",
+            "Distance": f"{settings['metric']}, {scale}",
+            "Criterion": f"{self.value:.6g} (p = {settings['p']:g}, q = {settings['q']:g}), "
+            f"from {self.initial_value:.6g} at the start",
+            "Minimax distance": f"{self.minimax:.6g}",
+            "Search": f"{swaps} swap{'s' * (swaps != 1)} in "
+            f"{self.passes} pass{'es' * (self.passes != 1)}, {ending}",
+            "Neighbours": settings["neighbors"] or "all",
+        }
+        if len(values := self.restart_values) > 1:
+            lines["Restarts"] = (
+                f"{len(values)}: best {values[0]:.6g}, median {np.median(values):.6g}, "
+                f"worst {values[-1]:.6g}"
+            )
+        return "\n".join(f"{label:<19}{text}" for label, text in lines.items())
+
+    def plot(
+        self, *, swaps: bool = False, ax: Axes | None = None, fig: FigureBase | None = None
+    ) -> Axes | FigureBase:
+        """Draw the design among its candidates.
+
+        Parameters
+        ----------
+        swaps : bool, default False
+            Also draw the start, and an arrow for each swap.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw one or two factors.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw a panel for each pair of factors.
+
+        Returns
+        -------
+        Axes or Figure
+            The axes for one or two factors, and the figure for more.
+
+        Examples
+        --------
+        >>> import spacefilling as sf
+        >>> design = sf.cover(sf.lhs(300, 2, seed=1), 8, seed=1)
+        >>> design.plot(swaps=True).figure.savefig("cover.png")  # doctest: +SKIP
+        """
+        return draw("cover.cover", self, swaps=swaps, ax=ax, fig=fig)
 
 
 def cover(
@@ -235,10 +349,4 @@ def _as_metric(metric: Metric) -> _native._Metric:
 def _as_scale(scale: Scale, d: int) -> str | tuple[list[float], list[float]]:
     if scale is None or isinstance(scale, str):
         return "unscaled" if scale is None else scale
-    rule = f"scale must be a name or (center, spread), each a number or {d} numbers"
-    if not np.iterable(scale) or len(scale) != 2:
-        raise ValueError(f"{rule}, got {scale!r:.60}")
-    center, spread = (as_numbers(side, "scale") for side in scale)
-    if not {center.shape, spread.shape} <= {(), (d,)}:
-        raise ValueError(f"{rule}, got shapes {center.shape} and {spread.shape}")
-    return np.broadcast_to(center, d).tolist(), np.broadcast_to(spread, d).tolist()
+    return as_sides(scale, d, "scale", "a name or (center, spread)")

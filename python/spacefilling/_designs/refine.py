@@ -1,11 +1,13 @@
-"""The public face of continuous optimisation."""
+"""Continuous optimisation of a design."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spacefilling._common.checks import (
     Bounds,
@@ -14,6 +16,7 @@ from spacefilling._common.checks import (
     as_count,
     as_flag,
     as_number,
+    as_numbers,
     as_seed,
     finite_points,
 )
@@ -23,11 +26,10 @@ from spacefilling._core import refine as _native
 from spacefilling._designs.design import Design, names_for_new_points
 from spacefilling._designs.history import History
 from spacefilling._designs.optimize.goal import PhiP, builtin_name
-from spacefilling._designs.plan import prediction_error
-from spacefilling._designs.refine.function import Function, Gradient, OwnCriterion
+from spacefilling._designs.plan.prediction import prediction_error
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+Function: TypeAlias = "Callable[[FloatArray], Any]"
+Gradient: TypeAlias = "bool | Callable[[FloatArray], ArrayLike] | None"
 
 
 @result
@@ -146,11 +148,8 @@ def refine(
     found = _native.refine(
         domain.measured(given), goal, own_judge, settings, seed, as_flag(progress, "progress")
     )
-    best, value, initial_value = (
-        domain.restored(found["points"]),
-        found["value"],
-        found["initial_value"],
-    )
+    best = domain.restored(found["points"])
+    value, initial_value = found["value"], found["initial_value"]
     if domain.is_mapped:
         # Judged as the user will see it, after the rounding of the way back to their units.
         value = _value(judge, domain.measured(best), delta)
@@ -194,3 +193,43 @@ def _value(judge: str | OwnCriterion, points: FloatArray, delta: float) -> float
     if judge == "prediction":
         return prediction_error(points, progress=False)
     return _native.value(points, judge, delta)
+
+
+class OwnCriterion:
+    """Checks what the functions return. They get copies, and may do with them as they like."""
+
+    def __init__(self, function: Function, gradient: Gradient, argument: str) -> None:
+        self._function, self._gradient, self._argument = function, gradient, argument
+        self._together = not (gradient is None or callable(gradient)) and as_flag(
+            gradient, "gradient"
+        )
+        name = getattr(function, "__name__", "").strip("_")
+        self.name = name if name.isidentifier() and name != "maximin" else "own criterion"
+
+    def value(self, points: FloatArray) -> float:
+        """Return the criterion."""
+        return self._call(points)[0]
+
+    def gradient(self, points: FloatArray) -> tuple[float, FloatArray] | None:
+        """Return the criterion and its flat gradient, or None if differences must be taken."""
+        if not (self._together or callable(self._gradient)):
+            return None
+        value, slopes = self._call(points)
+        if not math.isfinite(value):
+            return value, np.zeros(points.size)
+        if callable(self._gradient):
+            slopes = self._gradient(points)
+        flat = as_numbers(slopes, "the gradient")
+        if flat.shape not in (points.shape, (points.size,)):
+            raise ValueError(f"the gradient must have shape {points.shape}, got {flat.shape}")
+        return value, flat.flatten()
+
+    def _call(self, points: FloatArray) -> tuple[float, object]:
+        result, slopes, name = self._function(points.copy()), None, self._argument
+        if self._together:
+            if not isinstance(result, tuple | list) or len(result) != 2:
+                raise TypeError(f"with gradient=True, {name} must return (value, gradient)")
+            result, slopes = result
+        if isinstance(result, tuple) or np.ndim(result) != 0:
+            raise TypeError(f"{name} must return one number, got {result!r:.60}")
+        return float(as_numbers(result, f"the result of {name}")), slopes

@@ -71,7 +71,7 @@ pub(super) fn max_correlation(points: &Points) -> Result<f64> {
 pub(super) fn stripes(points: &Points) -> Result<f64> {
     ensure_pairs(points)?;
     let (n, d) = (points.n(), points.d());
-    let waves: Vec<_> = (0..d).map(|k| centred_waves(points.column(k))).collect();
+    let waves: Vec<_> = (0..d).map(|k| dispatch!(isa => centred_waves(isa, points, k))).collect();
     let mut worst = 0.0;
     for (first, second) in (0..d).flat_map(|k| (0..k).map(move |l| (k, l))) {
         if n > 1000 || (second == 0 && d > 30) {
@@ -84,43 +84,66 @@ pub(super) fn stripes(points: &Points) -> Result<f64> {
     Ok((f64::from(worst) / n as f64 / libm::log(tests / FALSE_ALARMS)).sqrt())
 }
 
-/// For each value, the cosines and then the sines of its multiples, less their means.
-fn centred_waves(values: impl ExactSizeIterator<Item = f64>) -> Vec<Block<f32>> {
-    let (mut waves, mut sums) = (vec![Block::default(); values.len()], [0.0; 2 * MULTIPLES]);
-    for (wave, x) in waves.iter_mut().zip(values) {
-        let (sine, cosine) = libm::sincosf(std::f32::consts::TAU * x.fract() as f32);
-        let mut power = (cosine, sine);
-        for a in 0..MULTIPLES {
-            (*wave.lane_mut(a), *wave.lane_mut(MULTIPLES + a)) = power;
-            power = (power.0 * cosine - power.1 * sine, power.0 * sine + power.1 * cosine);
-        }
-        sums.iter_mut().enumerate().for_each(|(lane, sum)| *sum += f64::from(wave.lane(lane)));
+/// For each value of column `k`, the cosines and then the sines of its multiples, less their means.
+#[inline(always)]
+fn centred_waves<I: Isa>(_: I, points: &Points, k: usize) -> Vec<Block<f32>> {
+    let (lanes, half) = (I::F32::lane_numbers(), I::F32::splat(MULTIPLES as f32));
+    let multiples = lanes.if_less(half, lanes, lanes - half) + I::F32::splat(1.0);
+    let phases = lanes.if_less(half, I::F32::splat(0.25), I::F32::splat(0.0));
+    let (mut waves, mut sum) = (vec![Block::default(); points.n()], I::F32::splat(0.0));
+    for row in 0..waves.len() {
+        let turns = I::F32::splat(points[(row, k)].fract() as f32).mul_add(multiples, phases);
+        let wave = sine_of_turns(turns);
+        waves[row].set(wave);
+        sum = sum + wave;
     }
-    let means = sums.map(|sum| (sum / waves.len() as f64) as f32);
+    let mean = sum / I::F32::splat(waves.len() as f32);
     for wave in &mut waves {
-        means.iter().enumerate().for_each(|(lane, mean)| *wave.lane_mut(lane) -= mean);
+        wave.set(wave.get::<I::F32>() - mean);
     }
     waves
 }
 
+/// `sin(2 pi x)`, by its series within a quarter turn.
+#[inline(always)]
+fn sine_of_turns<V: Vector<Scalar = f32>>(x: V) -> V {
+    // Adding this rounds to an integer.
+    let (rounder, half) = (V::splat(12_582_912.0), V::splat(0.5));
+    let x = x - ((x + rounder) - rounder);
+    let angle = x.min(half - x).max(V::splat(-0.5) - x) * V::splat(std::f32::consts::TAU);
+    let mut series = V::splat(0.0);
+    for divisor in [-39_916_800.0, 362_880.0, -5040.0, 120.0, -6.0, 1.0] {
+        series = series.mul_add(angle * angle, V::splat(1.0 / divisor));
+    }
+    series * angle
+}
+
 #[inline(always)]
 fn largest_square<I: Isa>(_: I, first: &[Block<f32>], second: &[Block<f32>]) -> f32 {
-    let mut sums = [I::F32::splat(0.0); 2 * MULTIPLES];
-    for row in 0..first.len() {
-        for (lane, sum) in sums.iter_mut().enumerate() {
-            *sum = I::F32::splat(first[row].lane(lane)).mul_add(second[row].get(), *sum);
+    let (zero, second) = (I::F32::splat(0.0), &second[..first.len()]);
+    let mut sums = [[0.0; 2 * MULTIPLES]; 2 * MULTIPLES];
+    // Four at a time stay in the registers of AVX2.
+    for start in [0, 4, 8, 12] {
+        let mut four = [zero; 4];
+        for row in 0..first.len() {
+            for at in 0..4 {
+                let own = I::F32::splat(first[row].lane(start + at));
+                four[at] = own.mul_add(second[row].get(), four[at]);
+            }
+        }
+        for at in 0..4 {
+            four[at].store(&mut sums[start + at]);
         }
     }
-    let (mut largest, mut cos, mut sin) = (0.0, [0.0; 2 * MULTIPLES], [0.0; 2 * MULTIPLES]);
+    let mut largest = [0.0; MULTIPLES];
     for a in 0..MULTIPLES {
-        sums[a].store(&mut cos);
-        sums[MULTIPLES + a].store(&mut sin);
+        let (cos, sin) = (&sums[a], &sums[MULTIPLES + a]);
         for b in 0..MULTIPLES {
             let (cc, cs, sc, ss) = (cos[b], cos[MULTIPLES + b], sin[b], sin[MULTIPLES + b]);
             let rising = (cc + ss) * (cc + ss) + (sc - cs) * (sc - cs);
             let falling = (cc - ss) * (cc - ss) + (sc + cs) * (sc + cs);
-            largest = f32::max(largest, f32::max(rising, falling));
+            largest[b] = Vector::max(largest[b], Vector::max(rising, falling));
         }
     }
-    largest
+    largest.into_iter().fold(0.0, Vector::max)
 }

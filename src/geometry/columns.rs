@@ -104,9 +104,9 @@ impl Columns {
     /// A kernel whose only feature is the coordinate itself, between `point` and each lane.
     #[inline(always)]
     pub fn meet<K: Kernel, V: Vector<Scalar = f64>>(&self, point: &[f64], tile: usize) -> [V; 4] {
-        let mut pairs = [V::splat(K::EMPTY); 4];
-        for k in 0..self.d {
-            let (own, other) = (V::splat(point[k]), self.column::<V>(tile, k));
+        let (lines, mut pairs) = (&self.lines(tile)[..point.len()], [V::splat(K::EMPTY); 4]);
+        for k in 0..point.len() {
+            let (own, other) = (V::splat(point[k]), load_tile::<V>(&lines[k]));
             pairs = each!(|pairs, other| K::fold(pairs, [own; 2], [other; 2]));
         }
         pairs

@@ -29,7 +29,10 @@ pub(crate) struct KdTree {
 
 /// What a [`KdTree::search`] is for.
 pub(crate) trait Visitor {
-    /// From this squared distance on, nothing matters. It may fall as the search goes on.
+    /// Whether the horizon can fall, so that near leaves should come first.
+    const NARROWS: bool = true;
+
+    /// From this squared distance on, nothing matters.
     fn horizon(&self) -> f64;
 
     /// Which nodes of a tile of this level may hold a point that matters.
@@ -85,16 +88,17 @@ impl KdTree {
         point: &[f64],
     ) -> [V; 4] {
         let ([lower, upper], mut gaps) = (&self.boxes[level - 1], [V::splat(0.0); 4]);
+        let (lower, upper) = (&lower.lines(tile)[..point.len()], &upper.lines(tile)[..point.len()]);
         for k in 0..point.len() {
             let x = [V::splat(point[k]); 4];
-            gaps = fold_gap(gaps, x, lower.column(tile, k), upper.column(tile, k));
+            gaps = fold_gap(gaps, x, load_tile(&lower[k]), load_tile(&upper[k]));
         }
         gaps
     }
 
     /// Shows `visitor` each leaf that it wants within its horizon of `point`, the nearest first.
     #[inline(always)]
-    pub fn search<I: Isa>(&self, _: I, point: &[f64], visitor: &mut impl Visitor) {
+    pub fn search<I: Isa, W: Visitor>(&self, _: I, point: &[f64], visitor: &mut W) {
         let mut stack = [Pending::default(); MOST_LEVELS];
         // An index into `boxes`, and the tile of it that has just been entered, if any.
         let (mut depth, mut entered) = (self.boxes.len() - 1, Some(0));
@@ -107,8 +111,8 @@ impl KdTree {
                 pending.tile = tile;
             }
             // A near box shrinks the horizon. After that, the order is not worth its cost.
-            match pending.take::<I::F64>(horizon, entered.take().is_some() || horizon.is_infinite())
-            {
+            let nearest = (entered.take().is_some() || horizon.is_infinite()) && W::NARROWS;
+            match pending.take::<I::F64>(horizon, nearest) {
                 None => depth += 1,
                 Some(node) if depth > 0 => (depth, entered) = (depth - 1, Some(node)),
                 Some(leaf) => {

@@ -30,7 +30,7 @@ pub(crate) fn store_tile<V: Vector<Scalar = f64>>(parts: [V; 4], values: &mut [f
 #[inline(always)]
 pub(crate) fn lanes_below<V: Vector<Scalar = f64>>(parts: [V; 4], limit: f64) -> u32 {
     let [a, b, c, d] = each!(|parts| parts.less_bits(V::splat(limit)));
-    a | b << 8 | c << 16 | d << 24
+    u32::from_le_bytes([a as u8, b as u8, c as u8, d as u8])
 }
 
 /// The first lane of each tile.

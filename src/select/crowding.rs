@@ -19,6 +19,8 @@ use crate::threads;
 
 /// A plain sum in this range has lost no term that counts to overflow or underflow.
 pub(super) const PLAIN_RANGE: Range<f64> = 1e-250..1e250;
+/// A divisor that leaves no term beside the others, and whose fourth power is in range.
+const ABSENT: f64 = 1e70;
 /// A shared coordinate counts as this gap, so that sharing two is worse than sharing one.
 const LEAST_GAP: f64 = 1e-30;
 /// So many least gaps multiply without underflow.
@@ -39,7 +41,7 @@ enum Divisor {
 /// A set of points that can grow and shrink. Its sums leave out the places in `skip`.
 pub(super) struct Crowd {
     columns: Columns,
-    /// Zero for a member, and infinite for a place that is empty.
+    /// Zero for a member, and [`ABSENT`] for a place that is empty.
     absent: Vec<f64>,
     len: usize,
     divisor: Divisor,
@@ -50,7 +52,7 @@ impl Crowd {
     pub fn new(members: &Points, capacity: usize, criterion: Greedy, scale: f64) -> Self {
         let (len, d) = (members.n(), members.d());
         let rows: Vec<usize> = (0..capacity).map(|row| row.min(len - 1)).collect();
-        let mut absent = vec![f64::INFINITY; padded(capacity)];
+        let mut absent = vec![ABSENT; padded(capacity)];
         absent[..len].fill(0.0);
         let divisor = match criterion {
             Greedy::Maximin { power } => {
@@ -83,7 +85,7 @@ impl Crowd {
     }
 
     pub fn remove(&mut self, place: usize) {
-        self.absent[place] = f64::INFINITY;
+        self.absent[place] = ABSENT;
     }
 
     /// Runs `task(0..count)` in parallel, where each costs about one sum.
@@ -102,7 +104,7 @@ impl Crowd {
 
     /// The plain sum, which means nothing outside [`PLAIN_RANGE`] but that it is outside.
     pub fn sum(&self, point: &[f64], skip: Range<usize>) -> f64 {
-        dispatch!(isa => self.add_terms(isa, point, &skip))
+        dispatch!(isa => self.add_all(isa, point, &skip))
     }
 
     /// The base-2 logarithm of the sum.
@@ -131,7 +133,57 @@ impl Crowd {
             }
         };
         let absent = self.absent::<V>(tile, skip);
-        each!(|divisor, absent| V::splat(1.0) / (divisor + absent))
+        each!(|divisor, absent| V::splat(1.0) / absent.mul_add(V::splat(f64::MAX), divisor))
+    }
+
+    /// The sum of the terms of these tiles, in each lane.
+    #[inline(always)]
+    pub fn add_terms<V: Vector<Scalar = f64>>(
+        &self,
+        point: &[f64],
+        tiles: impl Iterator<Item = usize> + Clone,
+        skip: &Range<usize>,
+    ) -> V {
+        let is_default = self.power().is_some_and(|power| power.exponent() == point.len() as f64);
+        let mut sum = match point.len() {
+            2 if is_default => self.add_default::<V, 2>(point, tiles.clone(), skip),
+            3 if is_default => self.add_default::<V, 3>(point, tiles.clone(), skip),
+            4 if is_default => self.add_default::<V, 4>(point, tiles.clone(), skip),
+            _ => V::splat(0.0),
+        };
+        // Beyond this range the empty places counted, or a product of divisors lost digits.
+        if !(1e20 / ABSENT..ABSENT).contains(&sum.sum()) {
+            sum = V::splat(0.0);
+            for tile in tiles {
+                sum = sum + sum_of(self.terms(point, tile, skip));
+            }
+        }
+        sum
+    }
+
+    /// The same at the default power, twice as fast: four fractions share one division.
+    #[inline(always)]
+    fn add_default<V: Vector<Scalar = f64>, const D: usize>(
+        &self,
+        point: &[f64],
+        tiles: impl Iterator<Item = usize>,
+        skip: &Range<usize>,
+    ) -> V {
+        let mut sum = V::splat(0.0);
+        for tile in tiles {
+            let squared = self.columns.meet::<SquaredDistance, V>(&point[..D], tile);
+            let absent = self.absent::<V>(tile, skip);
+            let [a, b, c, d] = each!(|squared, absent| {
+                let mut power = squared;
+                for _ in 2..D {
+                    power = power * squared;
+                }
+                power.mul_add(squared, absent)
+            });
+            let (first, second) = (a * b, c * d);
+            sum = sum + (a + b).mul_add(second, (c + d) * first) / (first * second);
+        }
+        sum
     }
 
     #[inline(always)]
@@ -147,18 +199,14 @@ impl Crowd {
         }
         let mut lanes = [0.0; TILE];
         for lane in 0..TILE {
-            lanes[lane] = if skip.contains(&(first + lane)) { f64::INFINITY } else { absent[lane] };
+            lanes[lane] = if skip.contains(&(first + lane)) { ABSENT } else { absent[lane] };
         }
         load_tile(&lanes)
     }
 
     #[inline(always)]
-    fn add_terms<I: Isa>(&self, _: I, point: &[f64], skip: &Range<usize>) -> f64 {
-        let mut sum = I::F64::splat(0.0);
-        for tile in self.tiles(skip) {
-            sum = sum + sum_of(self.terms(point, tile, skip));
-        }
-        sum.sum()
+    fn add_all<I: Isa>(&self, _: I, point: &[f64], skip: &Range<usize>) -> f64 {
+        self.add_terms::<I::F64>(point, self.tiles(skip), skip).sum()
     }
 
     #[inline(always)]
@@ -168,7 +216,7 @@ impl Crowd {
         for tile in tiles.clone() {
             let (absent, divisor) =
                 (self.absent::<I::F64>(tile, skip), self.log_divisors(point, tile));
-            let divisor = each!(|absent, divisor| absent + divisor);
+            let divisor = each!(|absent, divisor| absent.mul_add(I::F64::splat(f64::MAX), divisor));
             least = least.min(least_of(divisor));
             store_tile(divisor, &mut logs[(tile - tiles.start) * TILE..]);
         }

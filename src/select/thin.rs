@@ -206,8 +206,8 @@ impl Rest {
             Some(tolerance) => tolerance,
             None => SHARE * sum_of(self.crowd.terms::<I::F64>(point, place / TILE, &own)).sum(),
         };
-        let (mut near, mut far, limit) = (zero, zero, I::F64::splat(tolerance));
-        let mut open = Vec::with_capacity(2 * TILE);
+        let (mut far, limit) = (zero, I::F64::splat(tolerance));
+        let (mut open, mut leaves) = (Vec::with_capacity(2 * TILE), Vec::with_capacity(4 * TILE));
         open.push((self.counts.len() - 1, 0));
         while let Some((level, tile)) = open.pop() {
             let term = inverse_powers(power, self.tree.gaps::<I::F64>(level, tile, point));
@@ -218,10 +218,11 @@ impl Rest {
                 if level > 1 {
                     open.push((level - 1, tile * TILE + lane));
                 } else {
-                    near = near + sum_of(self.crowd.terms(point, tile * TILE + lane, &own));
+                    leaves.push(tile * TILE + lane);
                 }
             }
         }
-        [near.sum(), near.sum() + far.sum()]
+        let near = self.crowd.add_terms::<I::F64>(point, leaves.iter().copied(), &own).sum();
+        [near, near + far.sum()]
     }
 }

@@ -10,6 +10,12 @@ use super::{Real, Vector};
 pub(crate) struct Block<T: Real>(T::Lanes);
 
 impl<T: Real> Block<T> {
+    pub fn filled(value: T) -> Self {
+        let mut lanes = T::Lanes::default();
+        lanes.as_mut().fill(value);
+        Self(lanes)
+    }
+
     #[inline(always)]
     pub fn get<V: Vector<Scalar = T>>(&self) -> V {
         V::load(self.0.as_ref())

@@ -40,6 +40,19 @@ impl<T: Real> Directions<T> {
         points: &[[T; 3]],
         mut keep: impl FnMut(usize, V),
     ) {
+        // Apart, so that the plane's loop keeps its constants in registers.
+        match dimensions {
+            2 => self.project_from::<V, 2>(points, &mut keep),
+            _ => self.project_from::<V, 3>(points, &mut keep),
+        }
+    }
+
+    #[inline(always)]
+    fn project_from<V: Vector<Scalar = T>, const DIMENSIONS: usize>(
+        &self,
+        points: &[[T; 3]],
+        keep: &mut impl FnMut(usize, V),
+    ) {
         let (zero, half, one) = (V::constant(0.0), V::constant(0.5), V::constant(1.0));
         let [x, y, z] = &self.components;
         let (x, y, z) = (x.get::<V>(), y.get::<V>(), z.get::<V>());
@@ -51,13 +64,13 @@ impl<T: Real> Directions<T> {
         for at in 0..points.len() {
             let point = &points[at];
             let mut projection = y.mul_add(V::splat(point[1]), x * V::splat(point[0]));
-            if dimensions == 3 {
+            if DIMENSIONS == 3 {
                 projection = z.mul_add(V::splat(point[2]), projection);
             }
             // From the nearer end, the density climbs a ramp and is then level.
             let depth = (reach - projection.abs()).max(zero);
             let ramp = depth.min(ramp_length);
-            let climbed = if dimensions == 2 {
+            let climbed = if DIMENSIONS == 2 {
                 ramp * ramp * per_square
             } else {
                 let (foot, shoulder, over) =

@@ -188,7 +188,7 @@ impl Rss {
 
         let (theta, phi) = self.grid()?;
         let all = theta.iter().flat_map(|&theta| phi.iter().map(move |&phi| direction(theta, phi)));
-        let sweep = Sweep::new(self.test, self.transform, &all.collect::<Vec<_>>());
+        let sweep = Sweep::new(self.test, self.transform, &all.collect::<Vec<_>>(), n)?;
         Ok(Job { points, subspaces: combinations(d, dimensions), sweep, theta, phi })
     }
 

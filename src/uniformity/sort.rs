@@ -119,6 +119,9 @@ fn pass<L: Lanes>(rows: &mut [L::Row], parts: usize, step: usize, span: Option<u
             1 => layers::<L>(&mut rows[..BLOCK], span),
             2 => layers::<L>(&mut rows[..2 * BLOCK], span),
             4 => layers::<L>(&mut rows[..4 * BLOCK], span),
+            8 => layers::<L>(&mut rows[..8 * BLOCK], span),
+            16 => layers::<L>(&mut rows[..16 * BLOCK], span),
+            32 => layers::<L>(&mut rows[..32 * BLOCK], span),
             _ => layers::<L>(&mut rows[..step * BLOCK], span),
         }
     }

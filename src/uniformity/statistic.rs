@@ -53,13 +53,16 @@ impl Test {
         let zero = V::constant(0.0);
         if let Self::Greenwood | Self::Qm = self {
             let (mut squares, mut products, mut last, mut last_spacing) = (zero, zero, zero, zero);
-            for rank in 0..=n {
-                let next = if rank < n { value(rank) } else { V::constant(1.0) };
+            for rank in 0..n {
+                let next = value(rank);
                 let spacing = next - last;
                 squares = spacing.mul_add(spacing, squares);
                 products = spacing.mul_add(last_spacing, products);
                 (last, last_spacing) = (next, spacing);
             }
+            let spacing = V::constant(1.0) - last;
+            (squares, products) =
+                (spacing.mul_add(spacing, squares), spacing.mul_add(last_spacing, products));
             return if self == Self::Qm { squares + products } else { squares };
         }
         let step = 1.0 / n as f64;

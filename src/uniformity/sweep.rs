@@ -3,10 +3,12 @@
 use std::ops::{ControlFlow, Range};
 
 use super::projection::Directions;
+use super::quantile::uniformity_quantile;
 use super::sort::{Coarse, CoarseRow, LANES, Lanes, Row, room_for, sort_by_network, sort_lanes};
 use super::statistic::{Test, Transform, to_durbin_sums, to_spacings};
 use crate::control::checkpoint;
 use crate::error::Result;
+use crate::geometry::squared_distance;
 use crate::points::Points;
 use crate::simd::{Isa, Real, Shorts, Vector, dispatch};
 
@@ -16,6 +18,13 @@ const ROWS_BETWEEN_CHECKS: usize = 50_000;
 const COARSE_ERROR: f64 = 1.2e-5;
 /// With more points, that error hides the differences between Greenwood's statistics.
 const MOST_COARSE_ROWS: usize = 2048;
+/// A probe stands for the directions within this angle over `n`, in which points seldom pass more
+/// than two of their neighbours.
+const PROBE_REACH: f64 = 3.5;
+/// They are passed over if it has gone less than this share of the way from the median to the
+/// level. Both were chosen on 220,000 simulated planes of 100 to 300 points, so that Greenwood's
+/// statistic, the roughest, is missed in less than 1% of those where it reaches the level.
+const PROBE_SHARE: f64 = 0.45;
 
 /// What is the same for every subspace and every design of a scan.
 pub(super) struct Sweep {
@@ -24,6 +33,11 @@ pub(super) struct Sweep {
     groups: Vec<Directions<f64>>,
     /// The same directions, two groups at a time.
     coarse: Vec<Directions<f32>>,
+    /// The same again, but only one direction in `stride`; none if the stride is one.
+    probes: Vec<Directions<f32>>,
+    stride: usize,
+    /// That of one direction's statistic, for uniform points.
+    median: f64,
     directions: usize,
 }
 
@@ -44,10 +58,30 @@ impl Scratch {
 }
 
 impl Sweep {
-    pub fn new(test: Test, transform: Option<Transform>, directions: &[[f64; 3]]) -> Self {
-        let groups = directions.chunks(LANES).map(Directions::new).collect();
-        let coarse = directions.chunks(2 * LANES).map(Directions::new).collect();
-        Self { test, transform, groups, coarse, directions: directions.len() }
+    /// For designs of `n` points.
+    pub fn new(
+        test: Test,
+        transform: Option<Transform>,
+        directions: &[[f64; 3]],
+        n: usize,
+    ) -> Result<Self> {
+        let in_vectors = |all: &[_]| all.chunks(2 * LANES).map(Directions::new).collect();
+        let is_compact = |run: &[[f64; 3]]| {
+            let angle = |other: &[f64; 3]| squared_distance(other, &run[run.len() / 2]).sqrt();
+            run.iter().all(|other| angle(other) * n as f64 <= PROBE_REACH)
+        };
+        let stride = [4, 2].into_iter().find(|&stride| directions.chunks(stride).all(is_compact));
+        let probes = stride.iter().flat_map(|&stride| directions.chunks(stride));
+        Ok(Self {
+            test,
+            transform,
+            groups: directions.chunks(LANES).map(Directions::new).collect(),
+            coarse: in_vectors(directions),
+            probes: in_vectors(&probes.map(|run| run[run.len() / 2]).collect::<Vec<_>>()),
+            stride: stride.unwrap_or(1),
+            median: uniformity_quantile(test, n, 0.5)?,
+            directions: directions.len(),
+        })
     }
 
     /// The number of groups of eight directions.
@@ -83,7 +117,8 @@ impl Sweep {
     /// Whether any statistic of this subspace is at least `level`.
     ///
     /// Few are, and sixteen bits sort four times as fast. So directions are tried coarsely first,
-    /// and exactly only where the rounding could matter.
+    /// and exactly only where the rounding could matter. Close directions have like statistics,
+    /// so those around a probe that is far below the level are not tried at all.
     pub fn reaches(
         &self,
         points: &Points,
@@ -106,12 +141,22 @@ impl Sweep {
         let bar = (level - summing - self.test.greatest_fall(n, level, COARSE_ERROR)) as f32;
         let (mut centered, mut rows) = (vec![[0.0; 3]; n], vec![CoarseRow::default(); room_for(n)]);
         center(points, axes, &mut centered);
+        let mut lanes_above = |directions: &Directions<f32>, bar: f32| dispatch!(isa => self.lanes_above(isa, directions, axes.len(), &centered, &mut rows, bar));
+        let probe_bar = bar.min((self.median + PROBE_SHARE * (level - self.median)) as f32);
+        let (mut probed, probes_each) = (u32::MAX, 2 * LANES / self.stride);
         for (pair, directions) in self.coarse.iter().enumerate() {
             if pair % 64 == 0 {
                 checkpoint()?;
             }
-            let dimensions = axes.len();
-            if dispatch!(isa => self.may_reach(isa, directions, dimensions, &centered, &mut rows, bar))
+            if pair % self.stride == 0
+                && let Some(probes) = self.probes.get(pair / self.stride)
+            {
+                probed = lanes_above(probes, probe_bar);
+            }
+            let own_probes =
+                probed >> (pair % self.stride * probes_each) & ((1 << probes_each) - 1);
+            if own_probes != 0
+                && lanes_above(directions, bar) != 0
                 && exactly(2 * pair..self.groups().min(2 * pair + 2))?
             {
                 return Ok(true);
@@ -120,8 +165,9 @@ impl Sweep {
         Ok(false)
     }
 
+    /// Bit `i` is set where the coarse statistic of direction `i` is at least `bar`.
     #[inline(always)]
-    fn may_reach<I: Isa>(
+    fn lanes_above<I: Isa>(
         &self,
         _: I,
         directions: &Directions<f32>,
@@ -129,7 +175,7 @@ impl Sweep {
         centered: &[[f32; 3]],
         rows: &mut [CoarseRow],
         bar: f32,
-    ) -> bool {
+    ) -> u32 {
         let (steps, step) = (I::F32::splat(65_535.0), I::F32::splat(1.0 / 65_535.0));
         directions.project(
             dimensions,
@@ -143,7 +189,7 @@ impl Sweep {
             #[inline(always)]
             |rank| Coarse::<I::U16>::get(&rows[rank]).0.to_floats() * step,
         );
-        found.less_bits(I::F32::splat(bar)) != 0xFFFF
+        found.less_bits(I::F32::splat(bar)) ^ 0xFFFF
     }
 
     #[inline(always)]

@@ -93,7 +93,7 @@ fn the_coarse_pass_misses_no_statistic_and_invents_none() {
             let axes = &[0, 1, 2][..2 + case % 2];
             let line = [draw(), 0.5 * draw() + 1e-9, if axes.len() == 3 { draw() } else { 0.0 }];
             let line = line.map(|x| x / line.iter().map(|x| x * x).sum::<f64>().sqrt());
-            let sweep = sweep::Sweep::new(Test::ALL[case % 5], None, &[line]);
+            let sweep = sweep::Sweep::new(Test::ALL[case % 5], None, &[line], n).unwrap();
             let (mut exact, scratch) = (0.0, || sweep::Scratch::new(n));
             let keep = |values: &[f64]| {
                 exact = values[0];

@@ -7,26 +7,18 @@
 
 use std::ops::ControlFlow;
 
-use crate::geometry::least_of;
-use crate::simd::Vector;
+use crate::simd::{Block, Vector};
 
 const LANES: usize = 16;
-/// Blocks that are measured before any neighbour is visited.
-const BATCH: usize = 4;
 /// A grid covers the first few axes only: each further one doubles the copies of a point.
 const GRID_AXES: usize = 4;
 /// The coordinate of an empty lane. Its square is infinite, so it is within no radius.
 const FAR: f32 = f32::MAX;
 
-/// One coordinate of sixteen points.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Lanes([f32; LANES]);
-
 #[derive(Clone, Default)]
 struct Cell {
     /// Blocks of sixteen points, each `d` long.
-    coordinates: Vec<Lanes>,
+    coordinates: Vec<Block<f32>>,
     rows: Vec<usize>,
 }
 
@@ -38,8 +30,13 @@ pub(super) struct Cells {
     radius: f64,
     /// The squared radius, widened by all that single precision could lose.
     limit: f32,
-    /// A distance in single precision is at most `[0] * distance + [1]` radii in truth.
-    in_radii: [f32; 2],
+    /// A distance of `h` in single precision is at most `(h + slack) * stretch` in truth.
+    slack: f64,
+    stretch: f64,
+    /// The position that was last measured, its cell, and its squared distance to each point there.
+    position: Vec<f32>,
+    measured: usize,
+    squares: Vec<Block<f32>>,
 }
 
 impl Cells {
@@ -50,8 +47,9 @@ impl Cells {
         let (diagonal, epsilon) = ((d as f64).sqrt(), f64::from(f32::EPSILON));
         let (slack, stretch) = (diagonal * epsilon, 1.0 + (d + 8) as f64 * epsilon);
         let reach = (radius.min(diagonal) + slack) * stretch;
-        let in_radii = [(stretch / radius) as f32, (slack * stretch / radius + epsilon) as f32];
-        Self { cells, d, axes, side, radius, limit: (reach * reach) as f32, in_radii }
+        let (limit, position) = ((reach * reach) as f32, vec![0.0; d]);
+        let squares = vec![Block::default(); n.div_ceil(LANES)];
+        Self { cells, d, axes, side, radius, limit, slack, stretch, position, measured: 0, squares }
     }
 
     /// A bound on the memory of full cells, with the slack of their vectors.
@@ -99,9 +97,9 @@ impl Cells {
         self.edit_around(point, |cell| {
             let (block, lane) = (cell.rows.len() / LANES, cell.rows.len() % LANES);
             cell.rows.push(row);
-            cell.coordinates.resize((block + 1) * point.len(), Lanes([FAR; LANES]));
+            cell.coordinates.resize((block + 1) * point.len(), Block::filled(FAR));
             for (lanes, &x) in cell.coordinates[block * point.len()..].iter_mut().zip(point) {
-                lanes.0[lane] = x as f32;
+                *lanes.lane_mut(lane) = x as f32;
             }
         });
     }
@@ -110,7 +108,7 @@ impl Cells {
         let d = self.d;
         if self.axes == 0 {
             let block = &mut self.cells[0].coordinates[row / LANES * d..];
-            block.iter_mut().zip(to).for_each(|(lanes, &x)| lanes.0[row % LANES] = x as f32);
+            block.iter_mut().zip(to).for_each(|(lanes, &x)| *lanes.lane_mut(row) = x as f32);
             return;
         }
         self.edit_around(from, |cell| {
@@ -118,50 +116,55 @@ impl Cells {
             cell.rows.swap_remove(gap);
             let last = cell.rows.len();
             for k in 0..d {
-                let moved = cell.coordinates[last / LANES * d + k].0[last % LANES];
-                cell.coordinates[gap / LANES * d + k].0[gap % LANES] = moved;
-                cell.coordinates[last / LANES * d + k].0[last % LANES] = FAR;
+                let moved = cell.coordinates[last / LANES * d + k].lane(last);
+                *cell.coordinates[gap / LANES * d + k].lane_mut(gap) = moved;
+                *cell.coordinates[last / LANES * d + k].lane_mut(last) = FAR;
             }
             cell.coordinates.truncate(last.div_ceil(LANES) * d);
         });
         self.insert(row, to);
     }
 
+    /// Measures from `position` to each point of its cell, for [`Cells::near`]. Returns whether
+    /// one is surely nearer than `distance`.
     #[inline(always)]
-    fn cell_at(&self, position: &[f64]) -> &Cell {
-        let mut index = 0;
+    pub fn measure<V: Vector<Scalar = f32>>(&mut self, position: &[f64], distance: f64) -> bool {
+        self.measured = 0;
         for k in 0..self.axes {
-            index = index * self.side + self.slot(position[k]);
+            self.measured = self.measured * self.side + self.slot(position[k]);
         }
-        &self.cells[index]
+        let (blocks, squares) = (&self.cells[self.measured].coordinates, &mut self.squares[..]);
+        // A known length keeps the position in registers, which halves the time.
+        macro_rules! unrolled {
+            ($($d:literal)*) => {
+                match position.len() {
+                    $($d => measure::<V>(blocks, position, &mut [0.0; $d], squares),)*
+                    _ => measure::<V>(blocks, position, &mut self.position, squares),
+                }
+            };
+        }
+        let sure = Vector::max(distance / self.stretch - self.slack, 0.0);
+        unrolled!(1 2 3 4 5 6 7 8).less_bits(V::constant(sure * sure)) != 0
     }
 
-    /// For each lane, at least the distance in radii from `position` to its nearest point.
-    #[inline(always)]
-    pub fn nearest_of_lanes<V: Vector<Scalar = f32>>(&self, position: &[f64]) -> V {
-        let (cell, mut least) = (self.cell_at(position), V::splat(f32::INFINITY));
-        for batch in 0..cell.rows.len().div_ceil(BATCH * LANES) {
-            least = least.min(least_of(cell.squares::<V>(batch, position)));
-        }
-        least.sqrt().mul_add(V::splat(self.in_radii[0]), V::splat(self.in_radii[1]))
-    }
-
-    /// Visits the row of each point within the radius of `position`, and perhaps a few more.
+    /// Visits the row of each point within the radius of the position that was last measured, and
+    /// perhaps a few more.
     #[inline(always)]
     pub fn near<V: Vector<Scalar = f32>>(
         &self,
-        position: &[f64],
         mut visit: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let cell = self.cell_at(position);
-        for batch in 0..cell.rows.len().div_ceil(BATCH * LANES) {
-            let (squares, mut found) = (cell.squares::<V>(batch, position), 0);
-            for block in 0..BATCH {
-                found |=
-                    u64::from(squares[block].less_bits(V::splat(self.limit))) << (block * LANES);
+        let rows = &self.cells[self.measured].rows;
+        let squares = &self.squares[..rows.len().div_ceil(LANES)];
+        // Four blocks share a word, since each word costs a branch that cannot be predicted.
+        for word in 0..squares.len().div_ceil(4) {
+            let mut found = 0;
+            for block in 4 * word..squares.len().min(4 * word + 4) {
+                let bits = squares[block].get::<V>().less_bits(V::splat(self.limit));
+                found |= u64::from(bits) << (block % 4 * LANES);
             }
             while found != 0 {
-                visit(cell.rows[batch * BATCH * LANES + found.trailing_zeros() as usize])?;
+                visit(rows[4 * word * LANES + found.trailing_zeros() as usize])?;
                 found &= found - 1;
             }
         }
@@ -169,35 +172,27 @@ impl Cells {
     }
 }
 
-impl Cell {
-    /// The squared distances from `position` to a batch of blocks; infinite beyond the last point.
-    #[inline(always)]
-    fn squares<V: Vector<Scalar = f32>>(&self, batch: usize, position: &[f64]) -> [V; BATCH] {
-        let blocks = &self.coordinates[batch * BATCH * position.len()..];
-        match self.rows.len().div_ceil(LANES) - batch * BATCH {
-            1 => squares::<V, 1>(blocks, position),
-            2 => squares::<V, 2>(blocks, position),
-            3 => squares::<V, 3>(blocks, position),
-            _ => squares::<V, BATCH>(blocks, position),
-        }
-    }
-}
-
+/// Fills `squares` with the squared distances to `blocks`, and returns the least of each lane.
 #[inline(always)]
-fn squares<V: Vector<Scalar = f32>, const N: usize>(
-    blocks: &[Lanes],
+fn measure<V: Vector<Scalar = f32>>(
+    mut blocks: &[Block<f32>],
     position: &[f64],
-) -> [V; BATCH] {
-    let (d, mut squares) = (position.len(), [V::splat(f32::INFINITY); BATCH]);
-    let mut columns = [blocks; N];
-    for block in 0..N {
-        (columns[block], squares[block]) = (&blocks[block * d..][..d], V::splat(0.0));
+    single: &mut [f32],
+    squares: &mut [Block<f32>],
+) -> V {
+    for k in 0..single.len() {
+        single[k] = position[k] as f32;
     }
-    for k in 0..d {
-        for block in 0..N {
-            let difference = V::load(&columns[block][k].0) - V::splat(position[k] as f32);
-            squares[block] = difference.mul_add(difference, squares[block]);
+    let mut least = V::splat(f32::INFINITY);
+    for square in squares {
+        let Some((block, rest)) = blocks.split_at_checked(single.len()) else { break };
+        let mut sum = V::splat(0.0);
+        for k in 0..single.len() {
+            let gap = V::splat(single[k]) - block[k].get();
+            sum = gap.mul_add(gap, sum);
         }
+        square.set(sum);
+        (least, blocks) = (least.min(sum), rest);
     }
-    squares
+    least
 }

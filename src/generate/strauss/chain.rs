@@ -80,6 +80,7 @@ impl Chain {
         let (n, d) = (points.n(), points.d());
         let term = |potential: Potential| Term {
             cells: Cells::new(n, potential.axes.len(), potential.radius),
+            root: potential.power.map(|power| Power::new(power.exponent().recip())),
             energies: vec![0.0; n],
             pairs: Vec::new(),
             potential,
@@ -93,6 +94,7 @@ impl Chain {
         for row in rows {
             let point = self.points.row(row);
             for term in &mut self.terms {
+                term.measure::<I::F32>(point);
                 term.meet::<I::F32>(&self.points, row, point, f64::INFINITY);
                 term.share(row, 1.0);
                 term.cells.insert(row, &point[term.potential.axes.clone()]);
@@ -124,7 +126,10 @@ impl Chain {
             if self.terms[0].surely_exceeds::<I::F32>(self.points.row(row), &self.proposal, limit) {
                 continue;
             }
-            for term in &mut self.terms {
+            for (index, term) in self.terms.iter_mut().enumerate() {
+                if index > 0 {
+                    term.measure::<I::F32>(&self.proposal);
+                }
                 limit -= term.meet::<I::F32>(&self.points, row, &self.proposal, limit);
                 if limit < 0.0 {
                     continue 'proposals;
@@ -135,6 +140,7 @@ impl Chain {
                 let had_pairs = term.energies[row] != 0.0;
                 term.share(row, 1.0);
                 if had_pairs {
+                    term.measure::<I::F32>(point);
                     term.meet::<I::F32>(&self.points, row, point, f64::INFINITY);
                     term.share(row, -1.0);
                 }
@@ -158,6 +164,8 @@ impl Chain {
 
 struct Term {
     potential: Potential,
+    /// The inverse of the potential's power.
+    root: Option<Power>,
     cells: Cells,
     /// For each point, the sum over the pairs that it is in.
     energies: Vec<f64>,
@@ -166,30 +174,32 @@ struct Term {
 }
 
 impl Term {
-    /// Whether a cheap bound shows that `point` would have more energy than `limit` at `position`.
+    #[inline(always)]
+    fn measure<V: Vector<Scalar = f32>>(&mut self, position: &[f64]) {
+        self.cells.measure::<V>(&position[self.potential.axes.clone()], 0.0);
+    }
+
+    /// Measures, and tells whether one neighbour alone would give `point` more energy than `limit`.
     ///
     /// It settles most moves without a branch for each neighbour, which was most of their cost.
     #[inline(always)]
     fn surely_exceeds<V: Vector<Scalar = f32>>(
-        &self,
+        &mut self,
         point: &[f64],
         position: &[f64],
         limit: f64,
     ) -> bool {
-        let Potential { radius, strength, power, .. } = self.potential;
-        let (zero, one) = (V::splat(0.0), V::splat(1.0));
-        let depth = one - self.cells.nearest_of_lanes::<V>(position);
-        let shares = match power {
-            Some(power) => power.of([depth.max(zero)])[0],
-            None => one,
-        };
+        let Potential { radius, strength, .. } = self.potential;
         // The margins are far above the rounding of a power, and of an energy.
-        let bound = f64::from(zero.if_less(depth, shares, zero).sum()) * strength * 0.999 - 1e-9;
-        // The bound would count the point itself.
-        (bound > limit) & (squared_distance(point, position) > radius * radius)
+        let share = (limit * 1.001 + 1e-9) / strength;
+        let depth = self.root.map_or(0.0, |root| root.of([share])[0]) + 1e-9;
+        let distance = share.if_less(1.0, radius * (1.0 - depth), 0.0);
+        // The neighbour could be the point itself.
+        self.cells.measure::<V>(position, distance)
+            & (squared_distance(point, position) > distance * distance)
     }
 
-    /// The energy of point `row` at `position`, or a part of it that is above `limit`.
+    /// The energy of point `row` at the position just measured, or a part of it above `limit`.
     #[inline(always)]
     fn meet<V: Vector<Scalar = f32>>(
         &mut self,
@@ -201,7 +211,6 @@ impl Term {
         let mut total = 0.0;
         self.pairs.clear();
         let _ = self.cells.near::<V>(
-            &position[self.potential.axes.clone()],
             #[inline(always)]
             |other| {
                 if other != row {

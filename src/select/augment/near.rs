@@ -133,6 +133,8 @@ struct Raise<'a> {
 }
 
 impl Visitor for Raise<'_> {
+    const NARROWS: bool = false;
+
     #[inline(always)]
     fn horizon(&self) -> f64 {
         self.horizon

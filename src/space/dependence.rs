@@ -4,7 +4,7 @@ use super::correlation::Correlation;
 use super::definition::MISSING;
 use super::factor::Factor;
 use super::goal::DesignGoal;
-use super::plan::{Placed, Plan};
+use super::plan::{Placed, Plan, SPREAD_SHARE};
 use super::ranks::Ranks;
 use super::strata::{assign_by_rank, new_values};
 use crate::driver::Clock;
@@ -16,8 +16,6 @@ use crate::rng::Rng;
 
 /// An objective keeps a term for each pair of rows.
 const MOST_SPREAD_ROWS: usize = 2000;
-/// The share of a time limit that is kept for [`Ranks::spread`]. It is a choice.
-pub(super) const SPREAD_SHARE: f64 = 0.2;
 
 impl Plan<'_> {
     pub(super) fn finished(

@@ -6,7 +6,6 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::definition::Space;
-use super::dependence::SPREAD_SHARE;
 use super::goal::{ActiveColumns, DesignGoal};
 use super::pool::{LEAST_POOL, Pool, no_feasible_row};
 use super::region::Region;
@@ -21,6 +20,8 @@ use crate::points::Points;
 use crate::rng::Rng;
 
 const MOST_SAMPLE: usize = 16 * LEAST_POOL;
+/// The share of a time limit that is kept for spreading correlated runs. It is a choice.
+pub(super) const SPREAD_SHARE: f64 = 0.2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Plan<'a> {

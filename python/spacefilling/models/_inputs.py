@@ -54,13 +54,21 @@ def without_response(
         return columns
     responses = [(name, y) for name, y in responses if extents(y)]
     names = {name for name, _ in responses}
-    equal = [key for key in columns if any(np.array_equal(columns[key], y) for _, y in responses)]
+    equal = [key for key in columns if any(_is_equal(columns[key], y) for _, y in responses)]
     if len(equal) == len(columns):
         equal = []
     # A file is expected to hold its response.
     if (unexpected := [key for key in equal if key not in names]) and not isinstance(X, Table):
         warn(f"left out {listed(unexpected)} of X: a column that equals the response is no input")
     return Chosen({key: columns[key] for key in columns if key not in equal})
+
+
+def _is_equal(column: Array, y: Array) -> bool:
+    try:
+        return np.array_equal(column, y)
+    except TypeError:
+        # It holds pandas' NA, which cannot be compared.
+        return False
 
 
 def warn_of_response(x: Array, y: Array) -> None:

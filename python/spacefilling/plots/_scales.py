@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacefilling._common.checks import FloatArray, finite_points
+from spacefilling._common.checks import FloatArray, as_points
 from spacefilling._common.columns import names_of
 from spacefilling._common.frames import as_frame, is_missing
 from spacefilling._designs.design import Design
@@ -132,7 +132,11 @@ def scales_of(x: Any) -> list[Scale]:
             if np.isinf(scale.positions).any():
                 raise ValueError(f"x must be finite, got inf in the column {scale.name!r:.60}")
     else:
-        points = finite_points(x)
+        if not (points := as_points(x)).size:
+            raise ValueError("x must have a row and a column, got an empty array")
+        for row, column in np.argwhere(~np.isfinite(points)):
+            found = f"{points[row, column]} at row {row}, column {column}"
+            raise ValueError(f"x must be finite, got {found}")
         scales = list(map(Scale.of, names_of(x, points.shape[1]), points.T))
     if any(((s.positions < 0) | (s.positions > 1)).any() for s in scales if not s.labels):
         return scales

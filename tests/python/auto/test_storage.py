@@ -103,7 +103,8 @@ def test_a_frozen_model_of_format_1_predicts_what_it_did():
     assert_allclose(found[1:] / spreads, expected[1:] / spreads, atol=1e-3)
 
 
-def test_a_model_saved_in_the_home_folder_loads_from_there(model, tmp_path, monkeypatch):
+def test_a_model_saved_in_the_home_folder_loads_from_there(saved, tmp_path, monkeypatch):
+    model, _ = saved
     monkeypatch.setenv("HOME", str(tmp_path))
-    sf.models.save(model, "~/model.json")
-    assert sf.models.load("~/model.json").response_names_ == model.response_names_
+    sf.models.save(model, "~/other.json")
+    assert sf.models.load("~/other.json").response_names_ == model.response_names_

@@ -2,26 +2,17 @@
 
 import pytest
 import typer
-from spacefilling._tables import read_table
 from spacefilling.cli import _files as files
+from spacefilling.cli._options import with_groups
 from typer.testing import CliRunner
 
 app = typer.Typer()
 
 
 @app.command()
-def show(
-    file: files.TableFile,
-    columns: files.Columns = None,
-    delimiter: files.Delimiter = None,
-    decimal: files.Decimal = None,
-    encoding: files.Encoding = None,
-    header: files.Header = None,
-    sheet: files.Sheet = None,
-    skip: files.Skip = 0,
-):
-    options = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding, "header": header}
-    table = read_table(file, sheet=sheet, skip=skip, **options)
+@with_groups
+def show(file: files.TableFile, *, columns: files.Columns = None, reading: files.Reading):
+    table = reading.read(file)
     print(table.numeric(files.parse_columns(columns)).tolist())
 
 

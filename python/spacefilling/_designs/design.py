@@ -247,7 +247,7 @@ class Design(Result):
         Parameters
         ----------
         destination : path or text file
-            A name that ends in .tsv gets tabs, and one that ends in .gz is compressed. An
+            A name that ends in .tsv gets tabs, .gz is compressed and .xlsx is a workbook. An
             existing file is replaced only once the new one is whole.
         names, bounds, decimals
             As for :meth:`to_dict`.
@@ -261,9 +261,9 @@ class Design(Result):
         0.5,0.5
         0.25,0.75
         """
-        from spacefilling._tables import write_table
+        from spacefilling._tables import save_table
 
-        write_table(destination, self.to_dict(names=names, bounds=bounds, decimals=decimals))
+        save_table(destination, self.to_dict(names=names, bounds=bounds, decimals=decimals))
 
     # Type checkers let a subclass replace exactly this signature with options of its own.
     def plot(self, *args: Any, **options: Any) -> Any:

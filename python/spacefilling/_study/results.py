@@ -19,6 +19,7 @@ from spacefilling._space.space import Space
 from spacefilling._study.records import DONE, FAILED, PENDING, REASON, RESERVED, RUN, STATUS
 from spacefilling._tables import Table, open_table
 from spacefilling._tables.matrix import names_runs, reason_to_omit
+from spacefilling._tables.numerals import is_no_result
 
 #: In a response or a status, each of these says that the run failed.
 FAILURE_WORDS = ("failed", "fail", "failure", "error", "crashed", "diverged", "timeout")
@@ -186,9 +187,10 @@ class _Memory:
     def outcomes(self, name: str, markers: set[str]) -> tuple[FloatArray, NDArray[np.bool_]]:
         cells = self._columns[name].tolist()
         values = np.array(list(map(_number, cells)), dtype=np.float64)
-        words = {"", "nan", *markers}
+        words = {"nan", *markers}
         for row in np.flatnonzero(np.isnan(values)).tolist():
-            if not is_missing(cell := cells[row]) and str(cell).strip().lower() not in words:
+            text = str(cell := cells[row]).strip()
+            if not (is_missing(cell) or is_no_result(text) or text.lower() in words):
                 raise ValueError(
                     f"{self.locate(row)}, column {shown(name)}: {cell!r:.40} is not a number; "
                     "give NaN for a run that failed"

@@ -14,7 +14,7 @@ from spacefilling._common.columns import Columns
 from spacefilling._common.frames import is_missing, polars_frame
 from spacefilling._common.stored import part
 from spacefilling._common.text import counted, listed, shown
-from spacefilling._tables import save_table, write_table
+from spacefilling._tables import save_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,10 +73,7 @@ class StudyTable:
 
     def to_csv(self, destination: str | os.PathLike[str] | IO[str]) -> None:
         """Write CSV to a path or a text stream; a path that ends in .xlsx gets a workbook."""
-        if isinstance(destination, str | os.PathLike):
-            save_table(destination, self._columns)
-        else:
-            write_table(destination, self._columns)
+        save_table(destination, self._columns)
 
     def _preview(self) -> tuple[str, preview.Grid]:
         columns = list(self._columns.values())

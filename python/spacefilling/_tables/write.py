@@ -48,9 +48,11 @@ def is_workbook(path: StrPath) -> bool:
     return os.fspath(path).lower().endswith(".xlsx")
 
 
-def save_table(path: StrPath, columns: Mapping[str, ArrayLike], like: Table | None = None) -> None:
-    """Write a workbook to a path that ends in .xlsx, and to any other as `write_table` does."""
-    if not is_workbook(path):
+def save_table(
+    path: StrPath | IO[str], columns: Mapping[str, ArrayLike], like: Table | None = None
+) -> None:
+    """Write a workbook to a path that ends in .xlsx, and to anything else as `write_table` does."""
+    if not (isinstance(path, str | os.PathLike) and is_workbook(path)):
         return write_table(path, columns, like)
     content = as_workbook(columns, like)
     with atomic_output(path) as file:

@@ -216,3 +216,12 @@ def test_a_column_of_nothing_but_marks_is_a_response(planned, mark, is_file):
     text, columns = f"run,y,z\n1,{mark},5\n", {"run": [1], "y": [mark], "z": [5.0]}
     study.tell(io.StringIO(text) if is_file else columns, failed="CRASH")
     assert list(study.runs["status"]) == ["failed", "pending"]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "-1.#IND", "nan", "NA", "missing", "diverged"])
+def test_a_cell_without_a_result_means_in_memory_what_it_does_in_a_file(planned, cell):
+    study = planned(4)
+    study.tell(io.StringIO(f"run,y\n1,{cell}\n2,5\n"))
+    study.tell([{"run": 3, "y": cell}, {"run": 4, "y": 5}])
+    assert list(study.runs["status"][2:]) == list(study.runs["status"][:2])
+    assert list(study.runs["status"] == "done") == [False, True] * 2

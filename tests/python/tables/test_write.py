@@ -6,6 +6,7 @@ import io
 
 import numpy as np
 import pytest
+import spacefilling as sf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from spacefilling._tables import read_table, write_table
@@ -105,6 +106,13 @@ def test_suffixes(tmp_path):
         with pytest.raises(ValueError, match=r"end the name in \.csv"):
             write_table(tmp_path / f"runs{suffix}", {"a": [1]})
     assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_a_design_is_written_as_a_workbook(tmp_path):
+    runs = sf.design({"t": (20, 80), "metal": ["tin", "=zinc"]}, 4, seed=1)
+    runs.to_csv(tmp_path / "runs.xlsx")
+    again = read_table(tmp_path / "runs.xlsx")
+    assert (list(again["t"]), list(again["metal"])) == (list(runs["t"]), list(runs["metal"]))
 
 
 @pytest.mark.parametrize(

@@ -36,8 +36,9 @@ pub(super) struct Sweep {
     /// The same again, but only one direction in `stride`; none if the stride is one.
     probes: Vec<Directions<f32>>,
     stride: usize,
-    /// That of one direction's statistic, for uniform points.
+    /// The median and the 5% critical value of one direction's statistic, for uniform points.
     median: f64,
+    critical: f64,
     directions: usize,
 }
 
@@ -80,6 +81,7 @@ impl Sweep {
             probes: in_vectors(&probes.map(|run| run[run.len() / 2]).collect::<Vec<_>>()),
             stride: stride.unwrap_or(1),
             median: uniformity_quantile(test, n, 0.5)?,
+            critical: uniformity_quantile(test, n, 0.05)?,
             directions: directions.len(),
         })
     }
@@ -141,14 +143,18 @@ impl Sweep {
         let bar = (level - summing - self.test.greatest_fall(n, level, COARSE_ERROR)) as f32;
         let (mut centered, mut rows) = (vec![[0.0; 3]; n], vec![CoarseRow::default(); room_for(n)]);
         center(points, axes, &mut centered);
-        let mut lanes_above = |directions: &Directions<f32>, bar: f32| dispatch!(isa => self.lanes_above(isa, directions, axes.len(), &centered, &mut rows, bar));
+        let mut lanes_above = |directions: &Directions<f32>, bar: f32| -> u32 {
+            dispatch!(isa => self.lanes_above(isa, directions, axes.len(), &centered, &mut rows, bar))
+        };
         let probe_bar = bar.min((self.median + PROBE_SHARE * (level - self.median)) as f32);
         let (mut probed, probes_each) = (u32::MAX, 2 * LANES / self.stride);
         for (pair, directions) in self.coarse.iter().enumerate() {
             if pair % 64 == 0 {
                 checkpoint()?;
             }
-            if pair % self.stride == 0
+            // A lower level leaves the probes no margin, and is soon reached without them.
+            if level > self.critical
+                && pair % self.stride == 0
                 && let Some(probes) = self.probes.get(pair / self.stride)
             {
                 probed = lanes_above(probes, probe_bar);

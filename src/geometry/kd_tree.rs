@@ -1,6 +1,6 @@
 //! A k-d tree with 32 branches at each node, so that one pass of vectors measures them all.
 
-use super::lanes::{TILE, each, lanes_below, load_tile, present_lanes, store_tile};
+use super::lanes::{SetBits, TILE, each, lanes_below, load_tile, present_lanes, store_tile};
 use super::{Columns, SquaredDistance};
 use crate::control::checkpoint;
 use crate::error::Result;
@@ -109,6 +109,15 @@ impl KdTree {
                 pending.lanes = present_lanes(tile, self.boxes[depth][0].n())
                     & visitor.wanted::<I::F64>(depth + 1, tile);
                 pending.tile = tile;
+            }
+            if depth == 0 && !W::NARROWS {
+                // With no branch between them, the reads of several leaves overlap.
+                let near = lanes_below(load_tile::<I::F64>(&pending.gaps), horizon);
+                for leaf in SetBits(pending.lanes & near).map(|lane| pending.tile * TILE + lane) {
+                    visitor.visit(leaf, self.columns.meet::<SquaredDistance, I::F64>(point, leaf));
+                }
+                (depth, entered) = (1, None);
+                continue;
             }
             // A near box shrinks the horizon. After that, the order is not worth its cost.
             let nearest = (entered.take().is_some() || horizon.is_infinite()) && W::NARROWS;

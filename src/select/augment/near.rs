@@ -31,6 +31,8 @@ pub(super) struct Queue<'a> {
     counted: Vec<usize>,
     /// Infinite once a candidate is taken, and in the padding.
     pub bounds: Vec<f64>,
+    /// The least bound in each leaf when it was last raised, which is quicker to read.
+    floors: Vec<f64>,
 }
 
 impl<'a> Queue<'a> {
@@ -38,7 +40,8 @@ impl<'a> Queue<'a> {
         let n = tree.rows.len();
         let (sums, counted, mut bounds) = (vec![0.0; n], vec![0; n], vec![0.0; padded(n)]);
         bounds[n..].fill(f64::INFINITY);
-        let mut queue = Self { tree, crowd, power, sums, counted, bounds };
+        let floors = vec![f64::NEG_INFINITY; tree.columns.tiles()];
+        let mut queue = Self { tree, crowd, power, sums, counted, bounds, floors };
         if power.is_some() && old.n() < TILE {
             for point in old.rows() {
                 queue.raise_bounds(point, 0.0);
@@ -61,7 +64,14 @@ impl<'a> Queue<'a> {
             && let Some(mut head) = heads.peek_mut()
         {
             let Reverse((bound, row, place)) = *head;
-            if bound != ordered(self.bounds[place]) {
+            let floor =
+                ordered(std::mem::replace(&mut self.floors[place / TILE], f64::NEG_INFINITY));
+            if bound < floor {
+                // Its candidate is looked up only if it comes to the top again.
+                *head = Reverse((floor, None, place));
+                continue;
+            }
+            if row.is_none() || bound != ordered(self.bounds[place]) {
                 *head = self.head_of(place / TILE);
                 continue;
             }
@@ -77,7 +87,8 @@ impl<'a> Queue<'a> {
                 break;
             } else {
                 let point = self.tree.points.row(place);
-                rows.push(row.min(self.raise_bounds(point, LEAST_SHARE * self.sums[place])));
+                let copy = self.raise_bounds(point, LEAST_SHARE * self.sums[place]);
+                rows.push(copy.min(self.tree.rows[place]));
                 self.crowd.push(point);
                 self.bounds[place] = f64::INFINITY;
             }
@@ -100,18 +111,18 @@ impl<'a> Queue<'a> {
     }
 
     /// The least bound in a leaf, with its row and place; of equals, the lowest row.
-    fn head_of(&self, leaf: usize) -> Reverse<(i64, usize, usize)> {
+    fn head_of(&self, leaf: usize) -> Reverse<(i64, Option<usize>, usize)> {
         let lane = dispatch!(isa => least_lane(isa, &self.bounds[leaf * TILE..]));
         let place = leaf * TILE + lane;
-        Reverse((ordered(self.bounds[place]), self.tree.rows[place], place))
+        Reverse((ordered(self.bounds[place]), Some(self.tree.rows[place]), place))
     }
 
     /// Adds the terms of `point` from `least_term` up. Returns the lowest row that repeats it.
     fn raise_bounds(&mut self, point: &[f64], least_term: f64) -> usize {
         let Some(power) = self.power else { return usize::MAX };
         let horizon = libm::pow(least_term, -power.exponent().recip()).min(f64::MAX);
-        let (tree, bounds) = (self.tree, &mut self.bounds);
-        let mut raise = Raise { tree, bounds, point, power, horizon, copy: usize::MAX };
+        let (tree, bounds, floors) = (self.tree, &mut self.bounds, &mut self.floors);
+        let mut raise = Raise { tree, bounds, floors, point, power, horizon, copy: usize::MAX };
         dispatch!(isa => tree.search(isa, point, &mut raise));
         raise.copy
     }
@@ -126,6 +137,7 @@ fn least_lane<I: Isa>(_: I, values: &[f64]) -> usize {
 struct Raise<'a> {
     tree: &'a KdTree,
     bounds: &'a mut [f64],
+    floors: &'a mut [f64],
     point: &'a [f64],
     power: Power,
     horizon: f64,
@@ -149,7 +161,9 @@ impl Visitor for Raise<'_> {
     fn visit<V: Vector<Scalar = f64>>(&mut self, leaf: usize, squared: [V; 4]) {
         let bounds = &mut self.bounds[leaf * TILE..];
         let (bound, term) = (load_tile::<V>(bounds), inverse_powers(self.power, squared));
-        store_tile(each!(|bound, term| bound + term), bounds);
+        let raised = each!(|bound, term| bound + term);
+        store_tile(raised, bounds);
+        self.floors[leaf] = least_of(raised).least();
         if least_of(squared).less_bits(V::splat(f64::MIN_POSITIVE)) == 0 {
             return;
         }

@@ -2,7 +2,6 @@
 
 from _harness import (
     OTHER_YARDSTICK,
-    best_seconds,
     print_table,
     reference_rows,
     seconds,
@@ -65,20 +64,8 @@ def quality() -> Iterator[Row]:
     yield job, f"{rate:.3f}", f"0.050 ± {margin:.3f}", verdict(abs(rate - 0.05) <= margin)
 
 
-def p_value_costs() -> Iterator[Row]:
-    """Time designs so bad that no simulation stops early."""
-    for n, d in ((20, 2), (50, 5), (80, 8), (200, 10), (1000, 10), (10_000, 3)):
-        diagonal = np.repeat(np.linspace(0, 1, n)[:, None], d, axis=1)
-        scan = sf.rss2d(diagonal)
-        one = best_seconds(partial(sf.rss2d, diagonal), 3)
-        each = best_seconds(partial(scan.p_value, 9), 1) / 10
-        yield f"{n} x {d}", f"{one * 1e3:.2f}", f"{each * 1000:.2f}"
-
-
 if __name__ == "__main__":
     print_table(
         ("Job", "Ours, ms", "R, scaled by the yardstick, ms", "Ratio", "Target", ""), races()
     )
     print_table(("Job", "Measured", "Target", ""), quality())
-    header = "Size", "`rss2d`, ms", "`p_value(999)` at most, s (from 9 simulations)"
-    print_table(header, p_value_costs())

@@ -79,9 +79,16 @@ def screen() -> Iterator[Row]:
 
 
 def p_value() -> Iterator[Row]:
-    """Time a design so bad that no simulation stops early."""
-    scan = sf.rss2d(np.repeat(np.linspace(0, 1, 200)[:, None], 10, axis=1))
-    yield within("`p_value()`, 200 x 10, at most", timer(scan.p_value)(), 1)
+    """Time designs from uniform to striped, since the time depends on the observed statistic."""
+    for n, d in ((50, 5), (200, 10), (1000, 10)):
+        medians = []
+        for share in (0, 0.1, 0.25, 0.4, 1):
+            x, striped = uniform(n, d), int(share * n)
+            x[:striped, 1] = x[:striped, 0]
+            call = timer(sf.rss2d(x).p_value, seed=1)
+            medians.append(np.median([call() for _ in range(3)]))
+        job = f"`p_value()`, {n} x {d}, slowest of five designs"
+        yield within(job, max(medians), 1) if n == 200 else (job, f"{max(medians):.2f} s", "", "")
 
 
 def memory() -> Iterator[Row]:

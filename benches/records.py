@@ -13,22 +13,27 @@ import statistics
 import sys
 from collections.abc import Iterator
 
+import numpy as np
 import spacefilling as sf
+from scipy.spatial.distance import pdist
+from scipy.stats import qmc
 
 #: The records are tabulated to ten digits.
 ROUNDING = 1e-9
 
 
 def shares(table: str, count: int, seed: int) -> Iterator[tuple[float, int, int]]:
-    """Yield our quality as a share of the record's, with the size."""
+    """Yield our quality as a share of the record's, with the size. SciPy does the measuring."""
     criterion, limit = table.removesuffix("_large"), 10 if table.endswith("_large") else 2
     for row in random.Random(seed).sample(reference_rows(f"records_{table}.csv"), count):
         n, d = int(row["n"]), int(row["d"])
-        value = sf.optimal_lhs(n, d, criterion, time_limit=limit, seed=seed, progress=False).value
+        design = sf.optimal_lhs(n, d, criterion, time_limit=limit, seed=seed, progress=False)
+        levels = np.floor(design.points * n)
+        assert (np.sort(levels, axis=0).T == np.arange(n)).all(), "not a Latin hypercube"
         if criterion == "maximin":
-            yield value * n / int(row["squared_distance"]) ** 0.5, n, d
+            yield pdist(levels).min() / int(row["squared_distance"]) ** 0.5, n, d
         else:
-            yield float(row["centered"]) / value, n, d
+            yield float(row["centered"]) / qmc.discrepancy((levels + 0.5) / n) ** 0.5, n, d
 
 
 def summary(criterion: str, count: int, seed: int) -> tuple[object, ...]:

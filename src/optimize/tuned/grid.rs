@@ -8,7 +8,7 @@ const WIDTH: usize = f32::WIDTH;
 /// that, rounding can only mistake a near tie for a tie.
 pub(super) struct Grid {
     n: usize,
-    /// Column by column, with one vector to spare. The first column must count the rows.
+    /// Column by column, with one vector to spare. The first column counts the rows.
     levels: Vec<f32>,
     /// Zero for each row, and infinite for the lanes that overhang the last.
     overhang: Vec<f32>,
@@ -17,7 +17,9 @@ pub(super) struct Grid {
 impl Grid {
     pub fn new(n: usize, d: usize) -> Self {
         let overhang = (0..n + WIDTH).map(|row| if row < n { 0.0 } else { f32::INFINITY });
-        Self { n, levels: vec![0.0; n * d + WIDTH], overhang: overhang.collect() }
+        let mut levels: Vec<f32> = (0..n).map(|row| row as f32).collect();
+        levels.resize(n * d + WIDTH, 0.0);
+        Self { n, levels, overhang: overhang.collect() }
     }
 
     pub fn column_mut(&mut self, column: usize) -> &mut [f32] {
@@ -87,12 +89,10 @@ mod tests {
         #[test]
         fn the_scan_agrees_with_every_pair(n in 2..70usize, d in 1..8usize, seed: u64) {
             let (mut grid, mut rng) = (Grid::new(n, d), Rng::new(seed));
-            for column in 0..d {
+            for column in 1..d {
                 let levels = grid.column_mut(column);
                 levels.iter_mut().enumerate().for_each(|(row, level)| *level = row as f32);
-                if column > 0 {
-                    rng.shuffle(levels);
-                }
+                rng.shuffle(levels);
             }
             let squared = |(a, b): (usize, usize)| -> f32 {
                 (0..d).map(|k| (grid.column(k)[a] - grid.column(k)[b]).powi(2)).sum()

@@ -1,5 +1,7 @@
 //! The two plans that one thread may follow.
 
+use std::ops::RangeInclusive;
+
 use super::anneal::{Schedule, anneal};
 use super::mover::{Mover, OneAtATime};
 use super::tabu::Tabu;
@@ -86,22 +88,19 @@ impl<'a> Lane<'a> {
         is_new && self.is_exact && self.rounds(budget) < MOST_NET_ROUNDS
     }
 
-    /// For each lattice that a lane tries, how many of its rows go in corners. With none, the lane
-    /// anneals the start.
-    pub fn lattices(&self, thorough: bool, lane: usize) -> &'static [usize] {
+    /// The moduli of the lattices that a lane tries. With none, the lane anneals the start.
+    pub fn moduli(&self, thorough: bool, lane: usize) -> Option<RangeInclusive<usize>> {
         let (n, d) = (self.problem.start.n(), self.problem.start.d());
-        // In more dimensions annealing fills the corners, and other criteria shun them.
-        let has_corners = self.criterion == Criterion::Maximin && d <= 3 && n >= 4 * d;
+        // In more dimensions good lattices are common, and other criteria shun repeated rows.
+        let repeats = self.criterion == Criterion::Maximin && d <= 3 && n >= 4 * d;
         // From here on, annealing in the plane falls well short of any lattice.
-        let is_plane = has_corners && d == 2 && n >= 60;
+        let is_plane = repeats && d == 2 && n >= 60;
         match lane % 2 {
-            _ if !self.suits_lattices() => &[],
-            _ if !thorough => &[0],
-            0 if is_plane => &[3, 4],
-            0 => &[],
-            _ if is_plane => &[0, 1, 2],
-            _ if has_corners => &[0, 1, 2, 3],
-            _ => &[0],
+            _ if !self.suits_lattices() => None,
+            // Up to 500 rows, the published distance in the plane stands still for about this long.
+            0 if thorough => is_plane.then(|| n - 16..=n - 5),
+            _ if thorough && repeats => Some(n - 4..=n + 1),
+            _ => Some(n..=n + 1),
         }
     }
 
@@ -135,7 +134,7 @@ impl<'a> Lane<'a> {
     pub fn anneal_lattice(
         &self,
         start: &Outcome,
-        corners: &[usize],
+        moduli: RangeInclusive<usize>,
         budget: Budget,
         thorough: bool,
         rng: &mut Rng,
@@ -145,26 +144,14 @@ impl<'a> Lane<'a> {
         let promising = problem.start.n() >= 4 * problem.start.d();
         let lattice_share = match (promising, thorough) {
             (false, _) => 0.05,
+            (true, true) if *moduli.start() < problem.start.n() => 0.8,
             (true, true) => 0.4,
             (true, false) => 0.15 + 1.5 / (3.0 + self.rounds(budget)),
         };
-        let mut find = |corners, share| {
-            let points = stages.next(share, |budget| {
-                periodic::search(
-                    problem,
-                    self.criterion,
-                    corners,
-                    budget,
-                    self.visit_nanoseconds(),
-                    rng,
-                )
-            })?;
-            self.conclude(start, Outcome { points, lattice: true, ..start.clone() })
-        };
-        let mut lattice = find(corners[0], if corners[0] > 0 { 0.6 } else { lattice_share })?;
-        for &count in &corners[1..] {
-            lattice = lattice.or_better(find(count, if count == 4 { 0.9 } else { 0.3 })?);
-        }
+        let points = stages.next(lattice_share, |budget| {
+            periodic::search(problem, self.criterion, moduli, budget, self.visit_nanoseconds(), rng)
+        })?;
+        let lattice = self.conclude(start, Outcome { points, lattice: true, ..start.clone() })?;
         if !promising {
             return stages
                 .next(1.0, |budget| self.anneal_start(&lattice, budget, thorough, 1, rng));

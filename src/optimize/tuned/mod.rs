@@ -75,12 +75,10 @@ pub(super) fn run(
     let in_turn = if threads::available() == 1 { lanes as f64 } else { 1.0 };
     let outcomes = threads::map(lanes, true, |index| {
         let (rng, turn) = (&mut Rng::for_task(seed, index as u64), index as f64 % in_turn);
-        portion(turn / in_turn..(turn + 1.0) / in_turn, || {
-            match lane.lattices(is_thorough, index) {
-                [] if lane.suits_nets(each) => lane.anneal_net(&start, each, rng),
-                [] => lane.anneal_start(&start, each, is_thorough, index, rng),
-                corners => lane.anneal_lattice(&start, corners, each, is_thorough, rng),
-            }
+        portion(turn / in_turn..(turn + 1.0) / in_turn, || match lane.moduli(is_thorough, index) {
+            None if lane.suits_nets(each) => lane.anneal_net(&start, each, rng),
+            None => lane.anneal_start(&start, each, is_thorough, index, rng),
+            Some(moduli) => lane.anneal_lattice(&start, moduli, each, is_thorough, rng),
         })
     })?;
     Ok(outcomes.into_iter().reduce(Outcome::or_better).expect("a lane"))

@@ -1,10 +1,12 @@
 //! Latin hypercubes from lattices, as the periodic designs of Husslage, Rennen, van Dam and den
 //! Hertog (2011). In few dimensions, or with many points, annealing does not find such order.
 //!
-//! Good lattices exist only at some sizes. For the sizes just above, a few rows can be left out of
-//! the lattice and put in corners of the cube, where they bring no two of its rows closer.
+//! Good lattices exist only at some sizes. For the sizes just above, the period starts again: the
+//! rows that repeat take levels of their own, which brings no two rows closer.
 
-use super::generators::{self, Lattice};
+use std::ops::RangeInclusive;
+
+use super::generators::{self, Generator, Lattice};
 use super::grid::Grid;
 use crate::control::checkpoint;
 use crate::criteria::Criterion;
@@ -20,59 +22,39 @@ const MOST_SCANNED_ROWS: usize = 1000;
 /// The share of the budget that goes to finding lattices; the rest goes to shifting them.
 const GENERATOR_SHARE: f64 = 0.25;
 /// Sets how many lattices enter: each is worth about this many scores for each column.
-const SCORES_PER_COLUMN: f64 = 40.0;
-const MOST_CORNERS: usize = 4;
+const SCORES_PER_COLUMN: f64 = 20.0;
 
 #[derive(Clone, Copy)]
 struct Column {
-    step: usize,
+    generator: Generator,
     shift: usize,
     /// Added each time that a step which divides the modulus comes round, to reach new levels.
     untie: usize,
-    /// The order of the corner rows, and how many of them lie below the lattice.
-    corner_ranks: [usize; MOST_CORNERS],
-    below: usize,
+    /// The rows beyond the period that go to the lowest and the highest level instead, if any.
+    /// Where an untied step starts again, the corners may have more room.
+    corners: [usize; 2],
 }
 
 impl Column {
-    fn counting(corners: usize) -> Self {
-        let corner_ranks = std::array::from_fn(|rank| rank);
-        Self { step: 1, shift: 0, untie: 0, corner_ranks, below: corners / 2 }
-    }
-
-    fn shifted(step: usize, modulus: usize, corners: usize, rng: &mut Rng) -> Self {
+    fn shifted(generator: Generator, rng: &mut Rng) -> Self {
+        let Generator { modulus, step } = generator;
         let untie = [1, modulus - 1, (modulus + 1 - step) % modulus, step - 1][rng.below(4)].max(1);
-        let mut column = Self { step, shift: rng.below(modulus), untie, ..Self::counting(corners) };
-        if corners > 0 {
-            rng.shuffle(&mut column.corner_ranks[..corners]);
-            column.below = rng.below(corners + 1);
-        }
-        column
+        let corners = [[0, 0], [modulus, modulus + 1], [modulus + 1, modulus]][rng.below(3)];
+        Self { generator, shift: rng.below(modulus), untie, corners }
     }
 
-    /// Half of the corner rows come before those of the lattice, and the others after.
-    fn write(self, modulus: usize, corners: usize, levels: &mut [f32]) {
-        let inner = levels.len() - corners;
-        let (before, rest) = levels.split_at_mut(corners / 2);
-        let (lattice, after) = rest.split_at_mut(inner);
-        self.write_lattice(modulus, lattice);
-        lattice.iter_mut().for_each(|level| *level += self.below as f32);
-        for (level, rank) in before.iter_mut().chain(after).zip(self.corner_ranks) {
-            *level = if rank < self.below { rank } else { rank + inner } as f32;
-        }
-    }
-
-    fn write_lattice(self, modulus: usize, levels: &mut [f32]) {
+    fn write(self, levels: &mut [f32]) {
+        let Generator { modulus, step } = self.generator;
         let add = |level: usize, by: usize| {
             if level + by >= modulus { level + by - modulus } else { level + by }
         };
         let mut level = self.shift;
-        for cycle in levels.chunks_mut(modulus / gcd(modulus, self.step)) {
+        for cycle in levels.chunks_mut(modulus / gcd(modulus, step)) {
             for slot in cycle.iter_mut() {
                 *slot = level as i32 as f32;
-                level = add(level, self.step);
+                level = add(level, step);
             }
-            if cycle.len() * gcd(modulus, self.step) == modulus {
+            if cycle.len() * gcd(modulus, step) == modulus {
                 level = add(level, self.untie);
             }
         }
@@ -80,11 +62,17 @@ impl Column {
             // The next point would have taken the one level that is left.
             levels.iter_mut().for_each(|slot| *slot -= f32::from(*slot > level as f32));
         }
+        for row in modulus..levels.len() {
+            let corner = self.corners.iter().position(|&corner| corner == row);
+            let taken = corner.map_or(levels[row], |end| (end * row) as f32);
+            levels.iter_mut().for_each(|slot| *slot += f32::from(*slot >= taken));
+            levels[row] = taken;
+        }
     }
 }
 
 struct Candidate {
-    modulus: usize,
+    /// All but the first, which counts the rows.
     columns: Vec<Column>,
     /// Lower is better.
     score: f64,
@@ -93,7 +81,6 @@ struct Candidate {
 struct Scorer<'a> {
     problem: &'a Problem<'a>,
     criterion: Criterion,
-    corners: usize,
     /// The values of each column, in order.
     sorted: Vec<Vec<f64>>,
     /// The design at hand.
@@ -118,13 +105,13 @@ impl Scorer<'_> {
         nanoseconds / self.visit_nanoseconds
     }
 
-    fn write(&mut self, modulus: usize, index: usize, column: Column) {
-        column.write(modulus, self.corners, self.grid.column_mut(index));
+    fn write(&mut self, index: usize, column: Column) {
+        column.write(self.grid.column_mut(1 + index));
     }
 
     fn load(&mut self, candidate: &Candidate) {
         for (index, &column) in candidate.columns.iter().enumerate() {
-            self.write(candidate.modulus, index, column);
+            self.write(index, column);
         }
     }
 
@@ -169,15 +156,15 @@ impl Scorer<'_> {
                     break;
                 }
             }
-            let index = 1 + rng.below(candidate.columns.len() - 1);
+            let index = rng.below(candidate.columns.len());
             let old = candidate.columns[index];
-            let new = Column::shifted(old.step, candidate.modulus, self.corners, rng);
-            self.write(candidate.modulus, index, new);
+            let new = Column::shifted(old.generator, rng);
+            self.write(index, new);
             let score = self.score(candidate.score)?;
             if score <= candidate.score {
                 (candidate.score, candidate.columns[index]) = (score, new);
             } else {
-                self.write(candidate.modulus, index, old);
+                self.write(index, old);
             }
             meter.spent += cost;
         }
@@ -185,12 +172,11 @@ impl Scorer<'_> {
     }
 }
 
-/// The best periodic design found, with the values of the problem's start and this many rows in
-/// corners.
+/// The best periodic design found with one of these moduli, and the values of the problem's start.
 pub(super) fn search(
     problem: &Problem,
     criterion: Criterion,
-    corners: usize,
+    moduli: RangeInclusive<usize>,
     budget: Budget,
     visit_nanoseconds: f64,
     rng: &mut Rng,
@@ -199,29 +185,26 @@ pub(super) fn search(
     let mut scorer = Scorer {
         problem,
         criterion,
-        corners,
         sorted: (0..start.d()).map(|k| start.sorted_column(k)).collect(),
         grid: Grid::new(start.n(), start.d()),
         visit_nanoseconds,
     };
     let scores = budget.visits(visit_nanoseconds) / scorer.cost();
-    let wanted = (scores / start.d() as f64 / SCORES_PER_COLUMN).clamp(1.0, 20_000.0) as usize;
+    let wanted = (scores / start.d() as f64 / SCORES_PER_COLUMN).clamp(1.0, 40_000.0) as usize;
     let mut first_stage = budget.share(GENERATOR_SHARE).start();
     let lattices = generators::search(
         criterion,
         start,
-        start.n() - corners,
+        moduli,
         wanted,
         &mut first_stage,
         visit_nanoseconds,
         rng,
     )?;
     meter.spent += first_stage.spent;
-    let enter = |Lattice { modulus, steps }: Lattice| {
-        let mut columns: Vec<_> =
-            steps.iter().map(|&step| Column::shifted(step, modulus, corners, rng)).collect();
-        columns[0] = Column::counting(corners);
-        Candidate { modulus, columns, score: f64::NAN }
+    let enter = |lattice: Lattice| {
+        let columns = lattice.into_iter().map(|each| Column::shifted(each, rng)).collect();
+        Candidate { columns, score: f64::NAN }
     };
     let mut candidates: Vec<_> = lattices.into_iter().map(enter).collect();
     if scores < 2.0 {
@@ -237,8 +220,7 @@ pub(super) fn search(
             / f64::from(rounds - round)
             / candidates.len() as f64;
         // By then, every shift has been tried several times.
-        let placings: usize = (1..=corners + 1).product();
-        let trials = (each as usize).min(16 * placings * start.n() * (start.d() - 1).pow(2));
+        let trials = (each as usize).min(16 * start.n() * (start.d() - 1).pow(2));
         for candidate in &mut candidates {
             scorer.climb(candidate, trials, &mut meter, rng)?;
         }
@@ -247,4 +229,27 @@ pub(super) fn search(
     }
     scorer.load(&candidates[0]);
     Ok(scorer.points())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::criteria::tests::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn a_column_takes_each_level_once(modulus in 4..60usize, beyond in 0..18usize, seed: u64) {
+            let (n, mut rng) = (modulus - 1 + beyond, Rng::new(seed));
+            let step = 1 + rng.below(modulus / 2);
+            prop_assume!(modulus <= n || gcd(modulus, step) == 1);
+            let mut levels = vec![0.0; n];
+            Column::shifted(Generator { modulus, step }, &mut rng).write(&mut levels);
+            levels.sort_by(f32::total_cmp);
+            prop_assert_eq!(levels, (0..n).map(|level| level as f32).collect::<Vec<_>>());
+        }
+    }
 }

@@ -81,6 +81,8 @@ struct Candidate {
 struct Scorer<'a> {
     problem: &'a Problem<'a>,
     criterion: Criterion,
+    /// The most rows beyond a period. Each takes a pass over its column.
+    repeats: usize,
     /// The values of each column, in order.
     sorted: Vec<Vec<f64>>,
     /// The design at hand.
@@ -102,7 +104,7 @@ impl Scorer<'_> {
         } else {
             2000.0 + 10.0 * n * d + 0.1 * n * n * (d + 2.0)
         };
-        nanoseconds / self.visit_nanoseconds
+        (nanoseconds + 0.25 * n * self.repeats as f64) / self.visit_nanoseconds
     }
 
     fn write(&mut self, index: usize, column: Column) {
@@ -185,6 +187,7 @@ pub(super) fn search(
     let mut scorer = Scorer {
         problem,
         criterion,
+        repeats: start.n() - moduli.start(),
         sorted: (0..start.d()).map(|k| start.sorted_column(k)).collect(),
         grid: Grid::new(start.n(), start.d()),
         visit_nanoseconds,

@@ -240,6 +240,7 @@ mod tests {
 
     use super::*;
     use crate::criteria::tests::seeded;
+    use crate::rng::Rng;
 
     proptest! {
         #![proptest_config(seeded(300))]

@@ -29,7 +29,7 @@ def shares(table: str, count: int, seed: int) -> Iterator[tuple[float, int, int]
         n, d = int(row["n"]), int(row["d"])
         design = sf.optimal_lhs(n, d, criterion, time_limit=limit, seed=seed, progress=False)
         levels = np.floor(design.points * n)
-        assert (np.sort(levels, axis=0).T == np.arange(n)).all(), "not a Latin hypercube"
+        assert (np.arange(n) == np.sort(levels, axis=0).T).all(), "not a Latin hypercube"
         if criterion == "maximin":
             yield pdist(levels).min() / int(row["squared_distance"]) ** 0.5, n, d
         else:

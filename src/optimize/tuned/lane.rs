@@ -91,13 +91,13 @@ impl<'a> Lane<'a> {
     /// The moduli of the lattices that a lane tries. With none, the lane anneals the start.
     pub fn moduli(&self, thorough: bool, lane: usize) -> Option<RangeInclusive<usize>> {
         let (n, d) = (self.problem.start.n(), self.problem.start.d());
-        // In more dimensions good lattices are common, and other criteria shun repeated rows.
+        // From four columns on, most published designs are passed without a repeated period.
         let repeats = self.criterion == Criterion::Maximin && d <= 3 && n >= 4 * d;
         // From here on, annealing in the plane falls well short of any lattice.
         let is_plane = repeats && d == 2 && n >= 60;
         match lane % 2 {
             _ if !self.suits_lattices() => None,
-            // Up to 500 rows, the published distance in the plane stands still for about this long.
+            // Up to 500 rows, one published distance in the plane holds for at most 15 sizes.
             0 if thorough => is_plane.then(|| n - 16..=n - 5),
             _ if thorough && repeats => Some(n - 4..=n + 1),
             _ => Some(n..=n + 1),

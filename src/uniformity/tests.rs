@@ -111,12 +111,11 @@ fn the_coarse_pass_misses_no_statistic_and_invents_none() {
 fn probes_miss_few_statistics() {
     let (mut rng, angles) = (Rng::new(6), (0..360).map(|step| f64::from(step).to_radians() / 2.0));
     let lines: Vec<_> = angles.map(|angle| [angle.cos(), angle.sin(), 0.0]).collect();
-    let mut found = 0;
     // The largest sizes at which every fourth and every second direction is probed.
     for (&test, n) in Test::ALL.iter().flat_map(|test| [(test, 200), (test, 400)]) {
         let sweep = sweep::Sweep::new(test, None, &lines, n).unwrap();
-        let mut scratch = sweep::Scratch::new(n);
-        for _ in 0..15 {
+        let (mut scratch, mut found) = (sweep::Scratch::new(n), 0);
+        for _ in 0..300 {
             // Only the very worst direction reaches this level, which is the hardest case.
             let (points, mut worst) = (Points::uniform(n, 2, &mut rng).unwrap(), 0.0);
             let keep = |values: &[f64]| {
@@ -127,8 +126,8 @@ fn probes_miss_few_statistics() {
             assert!(sweep.run(&points, &[0, 1], all, &mut scratch, keep).unwrap().is_continue());
             found += usize::from(sweep.reaches(&points, &[0, 1], worst, &mut scratch).unwrap());
         }
+        assert!(found >= 294, "{test:?} at n = {n}: {found} of 300");
     }
-    assert!(found >= 147, "{found} of 150");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Good lattices: the points `i * step / modulus`, modulo one, with a step for each column.
 //!
 //! Averaged over all shifts, a lattice's energy depends on its `n` differences alone, so one
-//! costs `O(n d)` to score, not `O(n^2 d)`. Columns may differ in their modulus, as those of most
+//! costs `O(n d)` to score, not `O(n^2 d)`. Columns may differ in their modulus, as those of some
 //! published maximin designs in three dimensions do; that is nearly a lattice, and scored as one.
 
 use std::ops::RangeInclusive;

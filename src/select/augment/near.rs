@@ -31,7 +31,8 @@ pub(super) struct Queue<'a> {
     counted: Vec<usize>,
     /// Infinite once a candidate is taken, and in the padding.
     pub bounds: Vec<f64>,
-    /// The least bound in each leaf when it was last raised, which is quicker to read.
+    /// The least bound in each leaf when it was last raised, which is quicker to read. It is
+    /// cleared once read, since a full sum may then replace a bound and round below it.
     floors: Vec<f64>,
 }
 
